@@ -1,0 +1,1 @@
+"""Finite-element analysis of laminated drive shafts."""

@@ -1,0 +1,1 @@
+"""The analyses, their cross-checks and the requirements."""

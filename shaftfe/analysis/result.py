@@ -1,0 +1,78 @@
+"""What every analysis returns, and the cross-check that it carries."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Verdict = Literal["agrees", "outside validity", "disagrees"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """A finite-element value beside a closed form, or beside another model."""
+
+    quantity: str
+    """The path of the value in the JSON results, such as `buckling.positive.torque_Nm`."""
+    label: str
+    """The same in words, such as "Buckling torque, positive"."""
+    method: str
+    fe: float | None
+    analytical: float | None
+    verdict: Verdict
+    reason: str = ""
+    """The assumption that fails, or why the two differ, in plain words."""
+    source: str = ""
+    expected_error: float | None = None
+    """The deviation to expect inside the range of validity, as a fraction."""
+    unsafe: bool = False
+    """Whether a design sized by the closed form would be weaker than it seems."""
+
+    @property
+    def deviation(self) -> float | None:
+        """analytical / fe - 1."""
+        return None if self.analytical is None or not self.fe else self.analytical / self.fe - 1
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "quantity": self.quantity,
+            "method": self.method,
+            "fe": self.fe,
+            "analytical": self.analytical,
+            "deviation": self.deviation,
+            "verdict": self.verdict,
+            "reason": self.reason,
+            "source": self.source,
+            "expected_error": self.expected_error,
+            "unsafe": self.unsafe,
+        }
+
+
+@dataclass(frozen=True)
+class MeshLevel:
+    """One mesh of a refinement, with the headline values found on it (keys carry their unit)."""
+
+    description: str
+    unknowns: int
+    values: dict[str, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnalysisResult(ABC):
+    """The frozen outcome of one analysis."""
+
+    checks: tuple[Check, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """Reasons to distrust a number. They are always shown."""
+    notes: tuple[str, ...] = ()
+    """Assumptions and advice."""
+    convergence: tuple[MeshLevel, ...] = ()
+
+    @abstractmethod
+    def to_dict(self) -> Any:
+        """This analysis' entry in the JSON results."""
+
+    def measures(self) -> dict[str, float]:
+        """The actual values, in SI units, of the requirements that this analysis judges, by their keys."""
+        return {}

@@ -1,0 +1,1 @@
+"""The scikit-fem extension."""

@@ -1,0 +1,1 @@
+"""gmsh meshes of the shell, the beam and the joint solid."""

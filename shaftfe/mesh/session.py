@@ -1,0 +1,79 @@
+"""The one guard around gmsh's global session."""
+
+from __future__ import annotations
+
+import itertools
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from shaftfe.errors import MissingComponentError
+
+SYSTEM_PACKAGES = "libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libxrender1 libgomp1"
+
+# Every option that shaftfe's meshes depend on, since a caller's session may hold any value.
+_OPTIONS = {
+    "General.Terminal": 0,
+    "General.NumThreads": 1,
+    "General.AbortOnError": 2,
+    "Geometry.AutoCoherence": 1,
+    "Geometry.Tolerance": 1e-8,
+    "Mesh.ElementOrder": 1,
+    "Mesh.FlexibleTransfinite": 0,
+    "Mesh.HighOrderOptimize": 0,
+    "Mesh.MeshOnlyVisible": 0,
+    "Mesh.MeshSizeFactor": 1,
+    "Mesh.RecombineAll": 0,
+    "Mesh.SaveAll": 0,
+    "Mesh.ScalingFactor": 1,
+    "Mesh.SecondOrderIncomplete": 0,
+    "Mesh.SecondOrderLinear": 0,
+    "Mesh.SubdivisionAlgorithm": 0,
+}
+
+_lock = threading.RLock()
+_serial = itertools.count(1)
+
+
+def _import_gmsh() -> Any:
+    try:
+        import gmsh
+    except ImportError as error:
+        raise MissingComponentError("gmsh is not installed. Run: pip install gmsh") from error
+    except OSError as error:
+        raise MissingComponentError(
+            f"gmsh cannot load a system library ({error}). "
+            f"On Debian or Ubuntu, run: sudo apt-get install {SYSTEM_PACKAGES}"
+        ) from error
+    return gmsh
+
+
+@contextmanager
+def gmsh_model(options: Mapping[str, float] | None = None) -> Iterator[Any]:
+    """Yield the gmsh module with an empty current model and the given numeric options.
+
+    Safe in threads. A session that the caller had open gets its models, its current model and
+    those options back; otherwise gmsh is shut down again.
+    """
+    gmsh = _import_gmsh()
+    wanted = {**_OPTIONS, **(options or {})}
+    with _lock:
+        borrowed = bool(gmsh.isInitialized())
+        if not borrowed:
+            gmsh.initialize(readConfigFiles=False, interruptible=False)
+        current = gmsh.model.getCurrent()
+        found = {name: gmsh.option.getNumber(name) for name in wanted} if borrowed else {}
+        try:
+            for name, value in wanted.items():
+                gmsh.option.setNumber(name, value)
+            gmsh.model.add(f"shaftfe-{next(_serial)}")
+            yield gmsh
+        finally:
+            if borrowed:
+                gmsh.model.remove()
+                gmsh.model.setCurrent(current)
+                for name, value in found.items():
+                    gmsh.option.setNumber(name, value)
+            else:
+                gmsh.finalize()
