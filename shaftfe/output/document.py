@@ -1,0 +1,114 @@
+"""A page's content without its looks. The terminal and the HTML report both render it.
+
+All text is plain: no markup is read from it, so a user's names and titles can go in as they are.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from shaftfe.output.units import MISSING, Units
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+Tone = Literal["plain", "quiet", "good", "caution", "bad"]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """Running text. In a table's cell, it gives the text a tone."""
+
+    text: str
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A value for a cell of a column that mixes kinds (see `units.KINDS`): shown with its own unit."""
+
+    value: float | None
+    kind: str
+
+
+Cell = str | int | float | Quantity | Paragraph | None
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled values, one a line."""
+
+    items: Sequence[tuple[str, str | Quantity | Paragraph]]
+
+
+@dataclass(frozen=True)
+class Column:
+    """With a `kind` (see `units.KINDS`), the cells are SI numbers and the heading gets the unit."""
+
+    heading: str
+    kind: str | None = None
+    digits: int = 4
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+    terminal_rows: int | None = None
+    """The terminal shows no more rows than this, and says how many are left."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A plot, drawn only if someone looks at it. `--out` saves it as `plots/<name>.png`."""
+
+    name: str
+    caption: str
+    draw: Callable[[matplotlib.figure.Figure], None]
+    """Fills an empty figure that has the project's style. It must not use pyplot."""
+    height: float = 3.6
+    """In inches. Every figure is 7.2 wide."""
+
+
+Block = Paragraph | Facts | Table | Figure
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    summary: Sequence[Block] = ()
+    """Shown in the terminal and in the report: a few lines that fit 80 columns."""
+    details: Sequence[Block] = ()
+    """Shown in the report only."""
+
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        return (*self.summary, *self.details)
+
+    @property
+    def figures(self) -> tuple[Figure, ...]:
+        return tuple(block for block in self.blocks if isinstance(block, Figure))
+
+
+def shown(cell: Cell, units: Units, column: Column | None = None) -> Paragraph:
+    """A cell as the text that a reader sees."""
+    if isinstance(cell, Paragraph):
+        return cell
+    if isinstance(cell, str):
+        return Paragraph(cell)
+    if cell is None:
+        return Paragraph(MISSING)
+    digits = column.digits if column else 4
+    if isinstance(cell, Quantity):
+        return Paragraph(units.show(cell.value, cell.kind, digits))
+    return Paragraph(units.number(cell, (column and column.kind) or "number", digits))
+
+
+def is_numeric(table: Table, index: int) -> bool:
+    """Whether a column holds numbers, which are aligned to the right."""
+    return table.columns[index].kind is not None or any(
+        isinstance(row[index], int | float | Quantity) for row in table.rows
+    )

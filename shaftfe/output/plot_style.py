@@ -1,0 +1,83 @@
+"""The one look of every plot, and how a `document.Figure` becomes a picture.
+
+pyplot is never used, so plotting needs no display and leaves a caller's figures and settings alone.
+"""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from shaftfe.output.document import Figure
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+# The palette of Okabe and Ito, which colour-blind readers can tell apart.
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
+GREY, INK = "#8a9199", "#1d2630"
+COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
+MAGNITUDE_MAP, SIGNED_MAP = "viridis", "RdBu_r"
+
+WIDTH = 7.2
+DOTS_PER_INCH = 150
+
+_SETTINGS: dict[Any, Any] = {
+    "font.size": 9,
+    "text.color": INK,
+    "text.parse_math": False,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "axes.labelcolor": INK,
+    "axes.edgecolor": GREY,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e4e7ea",
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "lines.linewidth": 1.5,
+    "lines.markersize": 5,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "image.cmap": MAGNITUDE_MAP,
+}
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    import matplotlib
+
+    with matplotlib.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_SETTINGS)
+        matplotlib.rcParams["axes.prop_cycle"] = matplotlib.cycler(color=COLOURS)
+        yield
+
+
+def drawn(figure: Figure) -> matplotlib.figure.Figure:
+    """The plot as a matplotlib figure. Text in it is never read as mathematics."""
+    from shaftfe.output.canvas import Canvas
+
+    with _styled():
+        canvas = Canvas(figsize=(WIDTH, figure.height), dpi=DOTS_PER_INCH, layout="constrained")
+        figure.draw(canvas)
+        canvas.plain_log_labels()
+    return canvas
+
+
+def png(figure: Figure) -> bytes:
+    """The plot as a PNG file's bytes."""
+    canvas = drawn(figure)
+    buffer = io.BytesIO()
+    with _styled():
+        canvas.savefig(buffer, format="png", metadata={"Software": None})
+    return buffer.getvalue()

@@ -1,0 +1,21 @@
+"""Keeping a user's text harmless wherever it is shown."""
+
+import re
+
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]+")
+
+
+def one_line(text: str) -> str:
+    """The text with a space for each run of line breaks, terminal escapes and other control codes."""
+    return _CONTROLS.sub(" ", text)
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as "1 wave" or "2 waves"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def sentence(text: str) -> str:
+    """The text with a capital and a full stop."""
+    text = text.strip()
+    return text and text[0].upper() + text[1:] + ("" if text[-1] in ".!?" else ".")
