@@ -1,0 +1,1 @@
+"""The verification suite and the benchmarks. `python -m verification` runs the suite."""
