@@ -1,0 +1,63 @@
+"""A scikit-fem form that multiplies whole strain matrices in one batch."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from skfem.assembly.form.form import Form, FormExtraParams
+
+from shaftfe.arrays import Array
+
+_CHUNK = 1024
+"""Elements multiplied at a time, which bounds the temporary arrays."""
+
+
+class BatchedForm(Form):
+    """The bilinear form `integral of (B v)^T C (B u)`.
+
+    `skfem.BilinearForm` calls its kernel once for each pair of basis functions, 2025 times for a
+    nine-node shell. Here the decorated function is called once, as `form(basis, w)`, and returns
+
+    - `B`, of shape (elements, points, rows, basis functions), and
+    - `C`, which broadcasts to (elements, points, rows, rows).
+
+    `w` holds the keyword arguments of `assemble`, unchanged.
+    """
+
+    def local(self, basis: Any, **parameters: Any) -> Array:
+        """The element matrices, of shape (elements, test functions, trial functions)."""
+        B, C = self.form(basis, FormExtraParams(parameters))
+        elements, points, rows, functions = B.shape
+        C = np.broadcast_to(C, (elements, points, rows, rows))
+        matrices = np.empty((elements, functions, functions), dtype=np.result_type(B, C))
+        for start in range(0, elements, _CHUNK):
+            part = slice(start, start + _CHUNK)
+            weighted = (C[part] * basis.dx[part, :, None, None]) @ B[part]
+            np.matmul(
+                B[part].reshape(-1, points * rows, functions).transpose(0, 2, 1),
+                weighted.reshape(-1, points * rows, functions),
+                out=matrices[part],
+            )
+        return matrices
+
+    def _assemble(
+        self, basis: Any, **parameters: Any
+    ) -> tuple[Array, Array, tuple[int, int], tuple[int, int]]:
+        matrices = self.local(basis, **parameters).transpose(2, 1, 0)
+        rows = np.broadcast_to(basis.element_dofs[None], matrices.shape)
+        columns = np.broadcast_to(basis.element_dofs[:, None], matrices.shape)
+        indices = np.array([rows.ravel(), columns.ravel()])
+        return indices, matrices.ravel(), (basis.N, basis.N), matrices.shape[:2]
+
+    def assemble(self, basis: Any, **parameters: Any) -> sparse.csr_matrix:
+        """The global matrix. Each element row is already a sparse row, so one product sums them."""
+        matrices = self.local(basis, **parameters)
+        functions = matrices.shape[1]
+        dofs = np.ascontiguousarray(basis.element_dofs.T)
+        columns = np.repeat(dofs, functions, axis=0).ravel()
+        starts = np.arange(dofs.size + 1)
+        rows = sparse.csr_matrix((matrices.ravel(), columns, starts * functions), shape=(dofs.size, basis.N))
+        gather = sparse.csc_matrix((np.ones(dofs.size), dofs.ravel(), starts), shape=(basis.N, dofs.size))
+        return gather.tocsr() @ rows

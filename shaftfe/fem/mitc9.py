@@ -1,0 +1,41 @@
+"""The nine-node shell of Bucalem and Bathe (1993)."""
+
+from __future__ import annotations
+
+import numpy as np
+from skfem import ElementQuad2, MeshQuad2
+
+from shaftfe.arrays import Array
+from shaftfe.fem.shell import PER_NODE, ShellElement
+
+_TWO = 0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3)
+_THREE = 0.5 + 0.5 * np.array([-1.0, 0.0, 1.0]) * np.sqrt(0.6)
+
+# Each strain is tied on a grid of Gauss points, one order lower along its own direction.
+_GRIDS = ((_TWO, _THREE), (_THREE, _TWO), (_TWO, _TWO))
+
+
+def _lagrange(knots: Array, at: Array) -> Array:
+    return np.vander(at, len(knots)) @ np.linalg.inv(np.vander(knots))
+
+
+class ElementMITC9(ShellElement):
+    """A curved quadrilateral shell with assumed membrane and shear strains, and five unknowns a node."""
+
+    interior_dofs = PER_NODE
+    lagrange = ElementQuad2()
+    mesh_type = MeshQuad2
+    quadrature_order = 4
+    tying_points = np.array([(r, s) for along, across in _GRIDS for r in along for s in across]).T
+
+    def assumed(self, X: Array) -> tuple[Array, Array]:
+        points = X.shape[1]
+        membrane = np.zeros((points, 3, self.tying_points.shape[1], 3))
+        start = 0
+        for component, (along, across) in enumerate(_GRIDS):
+            weights = (_lagrange(along, X[0])[:, :, None] * _lagrange(across, X[1])[:, None]).reshape(
+                points, -1
+            )
+            membrane[:, component, start : start + weights.shape[1], component] = weights
+            start += weights.shape[1]
+        return membrane, membrane[:, :2, :, :2]

@@ -1,0 +1,170 @@
+"""The kinematics that every assumed-strain shell element shares.
+
+A first-order shear shell moves as u + z beta, with z along the director d. Each node has five unknowns
+in its own frame (e1, e2, normal): three of u, and two of beta. With base vectors a_i,
+
+    membrane   e_ij   = sym(a_i . u,j)
+    bending    rho_ij = sym(a_i . beta,j + d,i . u,j)
+    shear      g_i    = a_i . beta + d . u,i
+
+all vanish for rigid motions. The curvature is that of Sanders and Koiter, rho - sym(b e), where b is
+the surface's own curvature. Membrane and shear strains are sampled at tying points and interpolated
+from there (the MITC method), which is what keeps a thin curved element from locking.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+from skfem.element import DiscreteField, Element
+
+from shaftfe.arrays import Array, Indices
+from shaftfe.fem.surface import SurfaceMapping, cross, shape_functions, surface_frames, unit
+
+PER_NODE = 5
+
+
+class ShellElement(Element):
+    """Base of the shell elements. `frames` holds rows (e1, e2, normal) for each node of each cell.
+
+    A basis function is three fields: the displacement with its gradient, the change of the director,
+    and the eight strains (e11, e22, 2 e12, k11, k22, 2 k12, g13, g23) in the section's axes.
+    """
+
+    nodal_dofs = PER_NODE
+    facet_dofs = PER_NODE
+
+    lagrange: ClassVar[Any]
+    """The scalar element that interpolates geometry and unknowns."""
+    mesh_type: ClassVar[Any]
+    quadrature_order: ClassVar[int]
+    tying_points: ClassVar[Array]
+    """(2, points), on the reference cell."""
+
+    def __init__(self, frames: Array, reference: Array, left_handed: bool = False) -> None:
+        self.frames, self.reference, self.left_handed = frames, reference, left_handed
+        self.refdom, self.maxdeg = self.lagrange.refdom, self.lagrange.maxdeg
+        self.doflocs = np.repeat(self.lagrange.doflocs, PER_NODE, axis=0)
+        self.dofnames = ["u1", "u2", "u3", "beta1", "beta2"] * len(self.lagrange.dofnames)
+        self._latest: tuple[Any, Array, Indices | None, ShellOperators] | None = None
+
+    def assumed(self, X: Array) -> tuple[Array, Array]:
+        """Weights from the covariant strains at the tying points to those at X.
+
+        Membrane (e_rr, e_ss, 2 e_rs): (points, 3, tying points, 3). Shear: (points, 2, tying points, 2).
+        """
+        raise NotImplementedError
+
+    def operators(self, mapping: SurfaceMapping, X: Array, tind: Indices | None = None) -> ShellOperators:
+        """All basis functions at X at once. The latest are kept, as scikit-fem asks for one at a time."""
+        latest = self._latest
+        if latest is None or latest[0] is not mapping or latest[1] is not X or latest[2] is not tind:
+            latest = self._latest = (mapping, X, tind, ShellOperators(self, mapping, X, tind))
+        return latest[3]
+
+    def gbasis(
+        self, mapping: SurfaceMapping, X: Array, i: int, tind: Indices | None = None
+    ) -> tuple[Any, ...]:
+        operators = self.operators(mapping, X, tind)
+        motion = operators.motion[..., i].transpose(2, 0, 1)
+        gradient = operators.gradient[..., i].transpose(2, 3, 0, 1)
+        strain = operators.strain[..., i].transpose(2, 0, 1)
+        return DiscreteField(motion[:3], grad=gradient), DiscreteField(motion[3:]), DiscreteField(strain)
+
+
+class ShellOperators:
+    """Arrays of shape (cells, points, ..., unknowns) that turn a cell's unknowns into fields."""
+
+    def __init__(
+        self, element: ShellElement, mapping: SurfaceMapping, X: Array, tind: Indices | None
+    ) -> None:
+        self._element, self._mapping, self._X, self._tind = element, mapping, X, tind
+        self._frames = element.frames if tind is None else element.frames[tind]
+        self._values, self._slopes = shape_functions(element.lagrange, X)
+        self._tangents = mapping.tangents(X, tind)
+        directors = self._frames[:, :, 2]
+        normals = unit(cross(self._tangents[:, :, 0], self._tangents[:, :, 1]))
+        normals *= np.sign(np.sum(normals * (self._values @ directors), axis=-1, keepdims=True))
+        self.axes = surface_frames(normals, element.reference, element.left_handed)
+        """The section's axes as rows, (cells, points, 3, 3)."""
+        J = self._tangents @ self.axes[:, :, :2].swapaxes(-1, -2)
+        adjugate = np.stack([J[..., 1, 1], -J[..., 0, 1], -J[..., 1, 0], J[..., 0, 0]], axis=-1)
+        determinant = J[..., 0, 0] * J[..., 1, 1] - J[..., 0, 1] * J[..., 1, 0]
+        self._inverse = (adjugate / determinant[..., None]).reshape(J.shape)
+        self._cartesian = self._inverse @ self._slopes
+        self._director_slopes = self._cartesian @ directors[:, None]
+
+    @cached_property
+    def motion(self) -> Array:
+        """u, then beta, in global components: (cells, points, 6, unknowns)."""
+        cells, points, nodes = len(self._frames), *self._values.shape
+        spread = self._values[:, None, :, None] * self._frames.transpose(0, 3, 1, 2)[:, None]
+        motion = np.zeros((cells, points, 6, nodes, PER_NODE))
+        motion[:, :, :3, :, :3] = spread
+        motion[:, :, 3:, :, 3:] = spread[..., :2]
+        return motion.reshape(cells, points, 6, -1)
+
+    @cached_property
+    def gradient(self) -> Array:
+        """The global components of u, differentiated along the section's axes: (cells, points, 3, 2, unknowns)."""
+        cells, points, _, nodes = self._cartesian.shape
+        gradient = np.zeros((cells, points, 3, 2, nodes, PER_NODE))
+        frames = self._frames.transpose(0, 3, 1, 2)[:, None, :, None]
+        gradient[..., :3] = self._cartesian[:, :, None, :, :, None] * frames
+        return gradient.reshape(cells, points, 3, 2, -1)
+
+    @cached_property
+    def strain(self) -> Array:
+        """The eight strains: (cells, points, 8, unknowns)."""
+        cells, points, _, nodes = self._cartesian.shape
+        strain = np.zeros((cells, points, 8, nodes, PER_NODE))
+        strain[:, :, :3, :, :3], strain[:, :, 6:] = self._assumed_strains()
+
+        axes, slopes = self.axes[:, :, :2], self._director_slopes
+        stretch = _symmetric(self._in_frames(axes), self._cartesian)
+        b = slopes @ axes.swapaxes(-1, -2)
+        b11, b22, b12 = b[..., 0, 0], b[..., 1, 1], (b[..., 0, 1] + b[..., 1, 0]) / 2
+        zero = np.zeros_like(b11)
+        koiter = np.stack([b11, zero, b12 / 2, zero, b22, b12 / 2, b12, b12, (b11 + b22) / 2], axis=-1)
+        correction = koiter.reshape(cells, points, 3, 3) @ stretch.reshape(cells, points, 3, -1)
+        bending = _symmetric(self._in_frames(slopes), self._cartesian)
+        strain[:, :, 3:6, :, :3] = bending - correction.reshape(bending.shape)
+        strain[:, :, 3:6, :, 3:] = stretch[..., :2]
+        return strain.reshape(cells, points, 8, -1)
+
+    def _assumed_strains(self) -> tuple[Array, Array]:
+        element = self._element
+        cells, points, _, nodes = self._cartesian.shape
+        values, slopes = shape_functions(element.lagrange, element.tying_points)
+        tangents = self._in_frames(self._mapping.tangents(element.tying_points, self._tind))
+        directors = self._in_frames((values @ self._frames[:, :, 2])[:, :, None])
+        tied_membrane = _symmetric(tangents, slopes)
+        tied_shear = np.concatenate(
+            [directors * slopes[..., None], tangents[..., :2] * values[:, None, :, None]], axis=-1
+        )
+        to_membrane, to_shear = element.assumed(self._X)
+        membrane = to_membrane.reshape(points * 3, -1) @ tied_membrane.reshape(cells, -1, nodes * 3)
+        shear = to_shear.reshape(points * 2, -1) @ tied_shear.reshape(cells, -1, nodes * PER_NODE)
+
+        (p, q), (r, s) = self._inverse.transpose(2, 3, 0, 1)
+        voigt = np.stack(
+            [p * p, q * q, p * q, r * r, s * s, r * s, 2 * p * r, 2 * q * s, p * s + q * r], axis=-1
+        )
+        membrane = voigt.reshape(cells, points, 3, 3) @ membrane.reshape(cells, points, 3, -1)
+        shear = self._inverse @ shear.reshape(cells, points, 2, -1)
+        return membrane.reshape(cells, points, 3, nodes, 3), shear.reshape(cells, points, 2, nodes, PER_NODE)
+
+    def _in_frames(self, vectors: Array) -> Array:
+        """Vectors (cells, points, k, 3) in each node's frame: (cells, points, k, nodes, 3)."""
+        cells = len(vectors)
+        products = vectors.reshape(cells, -1, 3) @ self._frames.reshape(cells, -1, 3).swapaxes(1, 2)
+        return products.reshape(*vectors.shape[:3], -1, 3)
+
+
+def _symmetric(vectors: Array, slopes: Array) -> Array:
+    """The components (11, 22, 12 + 21) of v_i . w,j for a field w with the given shape-function slopes."""
+    v1, v2 = vectors[:, :, 0], vectors[:, :, 1]
+    d1, d2 = slopes[..., 0, :, None], slopes[..., 1, :, None]
+    return np.stack([v1 * d1, v2 * d2, v1 * d2 + v2 * d1], axis=2)

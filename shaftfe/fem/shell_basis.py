@@ -1,0 +1,88 @@
+"""A scikit-fem `Basis` for a shell, from points and cells."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from skfem import CellBasis
+
+from shaftfe.arrays import Array, Indices
+from shaftfe.errors import InputError
+from shaftfe.fem.mitc9 import ElementMITC9
+from shaftfe.fem.shell import PER_NODE, ShellElement, ShellOperators
+from shaftfe.fem.surface import NodeDofs, SurfaceMapping, cross, shape_functions, surface_frames, unit
+
+ELEMENTS: dict[int, type[ShellElement]] = {9: ElementMITC9}
+"""The element for each number of nodes in a cell."""
+
+
+def _element_for(cells: Indices) -> type[ShellElement]:
+    if cells.ndim != 2 or cells.shape[1] not in ELEMENTS:
+        choices = " or ".join(str(nodes) for nodes in sorted(ELEMENTS))
+        raise InputError(
+            f"Shell cells need {choices} nodes each, one cell a row, but their shape is {cells.shape}."
+        )
+    return ELEMENTS[cells.shape[1]]
+
+
+def nodal_normals(points: Array, *blocks: Indices) -> Array:
+    """Unit normals averaged over the cells that meet at each point. The cells must all face one way."""
+    normals = np.zeros_like(points, dtype=float)
+    for cells in blocks:
+        lagrange = _element_for(cells).lagrange
+        tangents = shape_functions(lagrange, lagrange.doflocs.T)[1] @ points[cells][:, None]
+        np.add.at(normals, cells, unit(cross(tangents[:, :, 0], tangents[:, :, 1])))
+    normals[~normals.any(axis=1)] = (0.0, 0.0, 1.0)
+    return unit(normals)
+
+
+class ShellBasis(CellBasis):
+    """The assumed-strain shell on a curved surface.
+
+    `points` is (n, 3) and `cells` is (m, nodes), in the node order of gmsh and meshio. Axis 1 of the
+    section is `reference` projected on the surface, axis 3 is the normal, and axis 2 completes a
+    right-handed frame unless `left_handed`. Point p has the unknowns 5 p to 5 p + 4: its displacement
+    along its own three axes, `frames[p]`, and the change of its normal along the first two.
+    """
+
+    def __init__(
+        self,
+        points: Array,
+        cells: Indices,
+        normals: Array | None = None,
+        *,
+        reference: Sequence[float] = (1.0, 0.0, 0.0),
+        left_handed: bool = False,
+    ) -> None:
+        self.points, self.cells = np.asarray(points, dtype=float), np.asarray(cells)
+        kind = _element_for(self.cells)
+        normals = (
+            nodal_normals(self.points, self.cells) if normals is None else unit(np.asarray(normals, float))
+        )
+        direction = np.asarray(reference, dtype=float)
+        self.frames = surface_frames(normals, direction, left_handed)
+        mesh = kind.mesh_type(np.ascontiguousarray(self.points.T), np.ascontiguousarray(self.cells.T))
+        element = kind(self.frames[self.cells], direction, left_handed)
+        super().__init__(
+            mesh,
+            element,
+            mapping=SurfaceMapping(mesh),
+            intorder=kind.quadrature_order,
+            dofs=NodeDofs(mesh, element, self.cells, len(self.points)),
+            disable_doflocs=True,
+        )
+        self.doflocs = np.repeat(self.points.T, PER_NODE, axis=1)
+        self.operators: ShellOperators = element.operators(self.mapping, self.X)
+
+    def node_dofs(self, nodes: Indices, components: Sequence[int] = range(PER_NODE)) -> Indices:
+        """The unknowns of some points, given as indices or as a mask."""
+        return (PER_NODE * np.arange(len(self.points))[nodes].reshape(-1, 1) + np.asarray(components)).ravel()
+
+    def displacements(self, solution: Array) -> Array:
+        """Each point's displacement in global components, (n, 3)."""
+        return np.einsum("pi,pij->pj", solution.reshape(-1, PER_NODE)[:, :3], self.frames)
+
+    def strains(self, solution: Array) -> Array:
+        """(e11, e22, 2 e12, k11, k22, 2 k12, g13, g23) at the integration points, (cells, points, 8)."""
+        return (self.operators.strain @ solution[self.element_dofs.T][:, None, :, None])[..., 0]
