@@ -177,7 +177,7 @@ class JointShape:
         if self.joint.section == "hexagonal":
             return joint_outline.hexagon(theta, self._corner)
         if self.joint.section == "elliptical":
-            return joint_outline.ellipse(theta, self.joint.ovality)
+            return joint_outline.ellipse(theta, self.joint.axis_ratio)
         return joint_outline.circle(theta)
 
     def _blend(self, s: Array) -> tuple[Array, Array]:

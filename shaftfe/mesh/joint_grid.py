@@ -1,0 +1,183 @@
+"""Where the lines of a joint's solid mesh lie: along the shaft, through the wall and around it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from shaftfe.arrays import Array, Indices
+from shaftfe.mesh.joint_shape import JointShape
+
+ROUND_SECTORS = 180
+"""A round joint is one element around, in a sector so thin that harmonics 0 and 1 carry no error from it."""
+
+_GROWTH = 0.9
+"""Element size over the distance from a bond's end, at fineness 1."""
+_SHAPED_PLY_ENDS = 8
+"""The most stations that a shaped joint spends on the ends of scarfed plies."""
+
+Size = Callable[[Array], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class JointGrid:
+    """Element boundaries. Layer j lies between lines j and j + 1, counted from the inside out."""
+
+    stations: Array
+    """s, ascending."""
+    levels: Array
+    """z of each line at each station, (stations, lines). Lines meet where a scarf ends a ply."""
+    angles: Array
+    """theta, over one sector."""
+    sectors: int
+    part: tuple[str, ...]
+    """Of each layer: "tube", or the name of a `Part`."""
+    ply: Indices
+    """Of each layer, from 0; -1 outside the tube."""
+    gauges: tuple[float, float]
+    """Two stations in the undisturbed tube. Beyond the second, the model only brings in the loads."""
+
+    def layers(self, part: str) -> Indices:
+        return np.flatnonzero(np.array(self.part) == part)
+
+    def station(self, s: float) -> int:
+        return int(np.argmin(np.abs(self.stations - s)))
+
+
+def settling_length(shape: JointShape) -> float:
+    """The length of tube in which a joint's disturbance dies out. An ellipse's ovalising is the slowest."""
+    tube = shape.tube
+    slenderness = tube.mean_radius / tube.wall_thickness
+    return tube.outer_radius * max(2.0, 1.5 * slenderness**0.5 if shape.sectors == 2 else 0.0)
+
+
+def joint_grid(shape: JointShape, fineness: float) -> JointGrid:
+    """Element sizes are inversely proportional to `fineness`, as far as the plies allow."""
+    gauges = shape.reach + settling_length(shape) * np.arange(1, 4)
+    fixed = np.array([*shape.breaks, *gauges])
+    size = _size_along(shape)
+    for s in _ply_ends(shape):
+        if np.abs(fixed - s).min() > 0.2 * min(size(s), shape.joint.bond_thickness):
+            fixed = np.append(fixed, s)
+    stations = _divide(np.sort(fixed), size, fineness)
+    levels, part, ply = _through(shape, stations, fineness)
+    angles = _around(shape, fineness)
+    return JointGrid(
+        stations, levels, angles, shape.sectors or ROUND_SECTORS, part, ply, (gauges[0], gauges[1])
+    )
+
+
+def _size_along(shape: JointShape) -> Size:
+    joint, tube = shape.joint, shape.tube
+    finest = min(joint.bond_thickness / 3, joint.overlap / 20)
+    thinnest = min(tube.wall_thickness, joint.fitting_thickness)
+    bending = (tube.mean_radius * thinnest) ** 0.5
+    sources = [(s, bending) for s in shape.breaks] + [(0.0, finest), (joint.overlap, finest)]
+    places, sizes = np.array(sources).T
+    blend = shape.reach - joint.overlap
+
+    def size(s: Array) -> Array:
+        s = np.asarray(s)
+        # The shear in the bond needs finer steps than the bare adherends on either side.
+        growth = _GROWTH * np.where((s > 0) & (s < joint.overlap), 1.0, 1.2)
+        graded = (sizes + growth[..., None] * np.abs(s[..., None] - places)).min(axis=-1)
+        return np.where((s > joint.overlap) & (s < shape.reach), np.minimum(graded, blend / 4), graded)
+
+    return size
+
+
+def _ply_faces(shape: JointShape) -> Array:
+    faces = np.cumsum([0.0, *(ply.thickness for ply in shape.tube.stack)])
+    return (faces / faces[-1] - 0.5) * shape.tube.wall_thickness
+
+
+def _ply_ends(shape: JointShape) -> Array:
+    """The s values at which a scarf on the tube cuts through a ply's face."""
+    if shape.scarf is None:
+        return np.empty(0)
+    faces, ends = _ply_faces(shape), []
+    for at_tip, beyond in shape.faces("tube", np.array(shape.scarf)):
+        if at_tip != beyond:
+            share = (faces - at_tip) / (beyond - at_tip)
+            ends.extend(share[(share > 0) & (share < 1)] * shape.scarf[1])
+    every = max(1, -(-len(ends) // _SHAPED_PLY_ENDS)) if shape.sectors else 1
+    return np.sort(ends)[::every]
+
+
+def _divide(fixed: Sequence[float] | Array, size: Size, fineness: float) -> Array:
+    """Points that include the `fixed` ones, spaced as `size` over `fineness`."""
+    # Samples crowd towards both ends of an interval, where the size may be a thousandth of its length.
+    t = np.linspace(0, 1, 400)
+    t = t**3 / (t**3 + (1 - t) ** 3)
+    points = [np.array(fixed[:1])]
+    for start, stop in pairwise(fixed):
+        samples = start + (stop - start) * t
+        count = np.append(0, np.cumsum(np.diff(samples) / size((samples[1:] + samples[:-1]) / 2)))
+        elements = max(1, int(np.ceil(fineness * count[-1] - 0.25)))
+        points += [np.interp(np.linspace(0, count[-1], elements + 1)[1:-1], count, samples), np.array([stop])]
+    return np.concatenate(points)
+
+
+def _through(shape: JointShape, stations: Array, fineness: float) -> tuple[Array, tuple[str, ...], Indices]:
+    """The lines' z at each station, and the part and the ply of each layer."""
+    joint = shape.joint
+    sleeve = _divide([0, joint.fitting_thickness], lambda d: joint.bond_thickness + 1.2 * d, fineness)
+    sleeve /= joint.fitting_thickness
+    # An odd number of layers puts the bond's mid-surface inside an element, away from the singular corners.
+    bond = np.linspace(0, 1, 2 * int(fineness + 0.1) + 2)
+    shares = {
+        "inner_sleeve": 1 - sleeve[::-1],
+        "outer_sleeve": sleeve,
+        "inner_bond": bond,
+        "outer_bond": bond,
+    }
+    names = [part.name for part in shape.parts]
+    names.insert(2 if "inner" in joint.sides else 0, "tube")
+    lines, part, ply = [], [], []
+    for name in names:
+        low, high = (face[:, None] for face in shape.faces(name, stations))
+        if name == "tube":
+            wall, plies = _wall_lines(shape, fineness)
+            # A line within round-off of a cut face must lie on it, or it would leave a sliver.
+            near = 1e-6 * shape.tube.wall_thickness
+            z = np.where(wall < low + near, low, np.where(wall > high - near, high, wall))
+        else:
+            z, plies = low + shares[name] * (high - low), np.full(len(shares[name]) - 1, -1)
+            z[:, -1:] = high
+        lines.append(z[:, 1:] if lines else z)
+        part += [name] * len(plies)
+        ply.append(plies)
+    # A solid shaft keeps a pinhole, since a brick cannot close around the axis.
+    levels = np.hstack(lines)
+    pinhole = min(1e-3 * shape.tube.outer_radius, 0.1 * (levels[:, 1].min() + shape.tube.mean_radius))
+    return np.maximum(levels, pinhole - shape.tube.mean_radius), tuple(part), np.concatenate(ply)
+
+
+def _wall_lines(shape: JointShape, fineness: float) -> tuple[Array, Indices]:
+    """The z of the lines in the uncut tube, graded towards the bonds, and the ply of each layer."""
+    faces = _ply_faces(shape)
+    bonded = faces[[0 if side == "inner" else -1 for side in shape.joint.sides]]
+
+    def size(z: Array) -> Array:
+        return shape.joint.bond_thickness + 1.2 * np.abs(z[:, None] - bonded).min(axis=1)
+
+    lines = _divide(faces, size, fineness)
+    return lines, np.searchsorted(faces, (lines[1:] + lines[:-1]) / 2) - 1
+
+
+def _around(shape: JointShape, fineness: float) -> Array:
+    if shape.sectors is None:
+        return np.array([-1, 1]) * np.pi / ROUND_SECTORS
+    if shape.sectors == 6:
+        # The sector is one whole flat and one corner. Stresses peak where the two meet.
+        flat, corner_end = shape.angular_breaks
+        on_flat = np.linspace(-1, 1, max(2, round(4 * fineness)) + 1)
+        on_flat = (on_flat + np.sin(on_flat * np.pi / 2)) / 2
+        corner = np.linspace(flat, corner_end, max(1, round(2 * fineness)) + 1)
+        return np.append(flat * on_flat, corner[1:])
+    # Elements are shortest at the ends of the major axis, where the ellipse turns fastest.
+    even = np.linspace(0, np.pi, 2 * max(2, round(4.5 * fineness / shape.joint.axis_ratio**0.5)) + 1)
+    return even - 0.45 * (1 - shape.joint.axis_ratio**1.5) * np.sin(2 * even)

@@ -1,0 +1,1 @@
+"""The solid model of a bonded joint, and the stresses read from it."""

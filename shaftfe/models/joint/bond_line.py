@@ -1,0 +1,77 @@
+"""The stresses on the mid-surface of a bond, which stay finite although its corners are singular."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shaftfe.arrays import Array
+from shaftfe.fem.solid import gauss, lattice, tensor
+from shaftfe.fem.surface import cross
+from shaftfe.mesh.joint_shape import Part
+from shaftfe.models.joint.loads import AXIAL, TORQUE
+from shaftfe.models.joint.solid import JointSolid
+
+PEEL, HOOP_SHEAR, AXIAL_SHEAR = range(3)
+
+_SAMPLES = 5
+"""In each element, along and around. They include its edges."""
+
+
+@dataclass(frozen=True, eq=False)
+class BondLine:
+    """Peel is positive in tension. The shears are positive where they pass on a positive torque or a pull."""
+
+    part: Part
+    s: Array
+    theta: Array
+    """Over one sector; a single value on a round joint."""
+    unit: Array
+    """(cases, s, theta, 3): peel, hoop shear and axial shear under the unit loads, in Pa."""
+    torque_share: float
+    """The moment of these stresses about the axis, over the applied torque."""
+    force_share: float
+    """Their axial resultant, over the applied axial force."""
+
+
+def bond_line(solid: JointSolid, part: Part) -> BondLine:
+    mesh, grid = solid.mesh, solid.mesh.grid
+    layers = grid.layers(part.name)
+    cells = mesh.cells_in(layers[len(layers) // 2])
+    along, around = len(cells) // (len(grid.angles) - 1), len(grid.angles) - 1
+    steps = np.linspace(0, 1, _SAMPLES)
+    X = lattice(steps, [0.5], steps if mesh.shape.sectors else [0.5])
+    s, theta = solid.layers.along_and_around(cells, X)
+    sign = 1 if part.side == "inner" else -1
+    stresses = solid.stresses(cells, X)[..., 2:5] * (1, sign, sign)
+
+    def joined(values: Array) -> Array:
+        """(..., cells, points) to (..., s, theta)."""
+        values = values.reshape(*values.shape[:-2], along, around, _SAMPLES, -1).swapaxes(-2, -3)
+        values = _join(values) if mesh.shape.sectors else values[..., 0, :]
+        return np.moveaxis(_join(np.moveaxis(values, -1, 0)), 0, -1)
+
+    unit = np.moveaxis(joined(np.moveaxis(stresses, -1, 0)), 0, -1)
+    torque, force = _resultants(solid, cells)
+    return BondLine(part, joined(s)[:, 0], joined(theta)[0], unit, sign * torque, sign * force)
+
+
+def _join(values: Array) -> Array:
+    """(..., elements, samples) as one row, with the mean of two neighbours where they meet."""
+    inner = values[..., :-1].copy()
+    inner[..., 1:, 0] = (values[..., 1:, 0] + values[..., :-1, -1]) / 2
+    return np.concatenate([inner.reshape(*values.shape[:-2], -1), values[..., -1, -1:]], axis=-1)
+
+
+def _resultants(solid: JointSolid, cells: Array) -> tuple[float, float]:
+    """The torque and the axial force that cross the mid-surface outwards, each under its unit load."""
+    places, weights = gauss(3)
+    X = lattice(places, [0.5], places)
+    mapping = solid.layers.basis(cells, (X, np.ones(9))).mapping
+    tangents, axes = mapping.tangents(X), solid.layers.axes(cells, X)
+    area = cross(tangents[:, :, 2], tangents[:, :, 0]) * np.outer(weights, weights).reshape(-1, 1)
+    forces = (axes.swapaxes(-1, -2) @ tensor(solid.stresses(cells, X)) @ axes @ area[..., None])[..., 0]
+    moment = cross(mapping.positions(X), forces[TORQUE])
+    sectors = solid.mesh.grid.sectors
+    return float(sectors * moment[..., 0].sum()), float(sectors * forces[AXIAL][..., 0].sum())

@@ -1,0 +1,156 @@
+"""Assembly and solution of a joint's solid model under unit loads.
+
+The fitting's outer face is a rigid flange, which expands with the fitting. The loads enter far along
+the tube as the tractions of beam theory. Torque, axial force and temperature repeat in every sector
+(harmonic 0); a bending moment is harmonic 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from shaftfe.arrays import Array, Indices
+from shaftfe.errors import SolveError
+from shaftfe.fem.frontal import FrontalCholesky
+from shaftfe.fem.solid import FULL_RULE, elasticity, gauss, lattice
+from shaftfe.fem.surface import cross, shape_functions
+from shaftfe.mesh.joint_mesh import JointMesh
+from shaftfe.models.joint.layers import Layers, expansion
+from shaftfe.models.joint.loads import THERMAL, TORQUE
+from shaftfe.models.joint.ties import Ties
+
+CHUNK = 256
+"""Cells handled at a time, which bounds the memory."""
+_RESIDUAL = 1e-4
+
+Report = Callable[[str], None]
+
+
+@dataclass(frozen=True, eq=False)
+class JointSolid:
+    """The displacements of one sector under the unit loads of `loads.py`."""
+
+    layers: Layers
+    displacements: Array
+    """(3 x nodes, cases): three cases, or five with bending."""
+    unknowns: int
+
+    @property
+    def mesh(self) -> JointMesh:
+        return self.layers.mesh
+
+    def stresses(self, cells: Indices, X: Array) -> Array:
+        """(cases, cells, points, 6) in the materials' axes, at reference points X (along, through, around)."""
+        stresses = np.empty((self.displacements.shape[1], len(cells), X.shape[1], 6))
+        for start in range(0, len(cells), 4 * CHUNK):
+            chunk = cells[start : start + 4 * CHUNK]
+            strains = self.layers.basis(chunk, (X, np.ones(X.shape[1]))).strains(self.displacements)
+            strains = self.layers.transformation(chunk, X) @ np.moveaxis(strains, 0, -1)
+            layer = self.mesh.cell_places[chunk, 1]
+            strains[..., THERMAL] -= self.layers.expansion[layer, None]
+            stresses[:, start : start + len(chunk)] = np.moveaxis(
+                self.layers.stiffness[layer, None] @ strains, -1, 0
+            )
+        return stresses
+
+    def twist(self, station: int) -> float:
+        """The mean rotation of the round tube at a station, for 1 N m."""
+        torque = section_loads(self.layers, station)[0]
+        return float(self.mesh.grid.sectors * torque @ self.displacements[:, TORQUE])
+
+    @property
+    def torsional_stiffness(self) -> float:
+        """Of the length from the fitting's outer face to the joint's `reach`, in N m/rad.
+
+        The bare tube's own twist is taken off, so the local give of the tube beside the joint counts.
+        """
+        grid = self.mesh.grid
+        near, far = (self.twist(grid.station(s)) for s in grid.gauges)
+        rate = (far - near) / (grid.gauges[1] - grid.gauges[0])
+        return 1 / (near - rate * (grid.gauges[0] - self.mesh.shape.reach))
+
+
+def solve_joint(layers: Layers, *, bending: bool = False, report: Report = lambda text: None) -> JointSolid:
+    mesh = layers.mesh
+    report(f"assembling {len(mesh.cells):,} bricks")
+    K, thermal = _assemble(layers, np.arange(len(mesh.cells)))
+    ties = Ties(mesh)
+    torque, axial, moment = section_loads(layers, len(mesh.grid.stations) - 1)
+    swelling = expansion(layers.case.materials[mesh.shape.joint.fitting])[0] * mesh.points.ravel()
+    loads = np.column_stack([torque, axial, thermal - K @ swelling])
+    displacements = _solve(K, ties, 0, loads, report)
+    displacements[:, THERMAL] += swelling
+    if bending:
+        turning = _solve(K, ties, 1, moment[:, None], report)
+        displacements = np.hstack([displacements, turning.real, turning.imag])
+    return JointSolid(layers, displacements, 3 * len(ties.dissection.order))
+
+
+def section_loads(layers: Layers, station: int) -> tuple[Array, Array, Array]:
+    """The sector's nodal forces for a unit torque, axial force and moment on a round section of the tube.
+
+    The moment's real part stretches the +y side, and its imaginary part the +z side.
+    """
+    mesh = layers.mesh
+    places, weights = gauss(3)
+    X = lattice([1.0], places, places)
+    basis = layers.basis(np.flatnonzero(mesh.cell_places[:, 0] == station - 1), (X, np.ones(9)))
+    tangents = basis.mapping.tangents(X)
+    area = cross(tangents[:, :, 1], tangents[:, :, 2])[..., 0] * np.outer(weights, weights).ravel()
+    _, y, z = np.moveaxis(basis.mapping.positions(X), -1, 0)
+    polar = mesh.grid.sectors * np.sum(area * (y * y + z * z))
+    zero = np.zeros_like(y)
+    tractions = (
+        np.stack([zero, -z, y], axis=-1) / polar,
+        np.stack([zero + 1, zero, zero], axis=-1) / (mesh.grid.sectors * area.sum()),
+        np.stack([y + 1j * z, zero, zero], axis=-1) / (polar / 2),
+    )
+    forces = []
+    for traction in tractions:
+        local = shape_functions(basis.mapping.elem, X)[0].T @ (traction * area[..., None])
+        forces.append(np.zeros(basis.N, dtype=local.dtype))
+        np.add.at(forces[-1], basis.element_dofs.T.ravel(), local.ravel())
+    return forces[0], forces[1], forces[2]
+
+
+def _assemble(layers: Layers, cells: Indices) -> tuple[sparse.csr_array, Array]:
+    """The stiffness of some cells, and their nodal forces for 1 K."""
+    if len(cells) > CHUNK:
+        first, second = (_assemble(layers, half) for half in np.array_split(cells, 2))
+        return first[0] + second[0], first[1] + second[1]
+    basis, layer = layers.basis(cells), layers.mesh.cell_places[cells, 1]
+    if not (basis.mapping.detDF(FULL_RULE[0]) > 0).all():
+        raise SolveError(
+            "The joint's mesh folds over itself. Give the joint a longer blend_length, a larger "
+            "corner_radius or axis_ratio, or a higher refinement."
+        )
+    T = layers.transformation(cells, FULL_RULE[0])
+    to_global = T.swapaxes(-1, -2) @ layers.stiffness[layer, None]
+    blocked = (to_global @ layers.expansion[layer, None, :, None])[..., 0]
+    return sparse.csr_array(elasticity.assemble(basis, C=to_global @ T)), basis.forces(blocked)
+
+
+def _solve(K: sparse.csr_array, ties: Ties, harmonic: int, loads: Array, report: Report) -> Array:
+    T = ties.transformation(harmonic)
+    adjoint = T.conj().T.tocsr()
+    reduced, forces = adjoint @ (K @ T), adjoint @ loads
+    quarters: set[int] = set()
+
+    def progress(share_done: float) -> None:
+        if (quarter := int(4 * share_done)) not in quarters:
+            quarters.add(quarter)
+            purpose = " for bending" if harmonic else ""
+            report(f"factorising {len(forces):,} unknowns{purpose}, {25 * quarter}%")
+
+    factor = FrontalCholesky(reduced, ties.dissection, progress)
+    solution = factor.solve(forces)
+    residual = np.linalg.norm(reduced @ solution - forces, axis=0)
+    if not (residual <= _RESIDUAL * np.linalg.norm(forces, axis=0)).all():
+        raise SolveError(
+            "The joint's solution is lost in round-off. Check the moduli and the bond_thickness, and their units."
+        )
+    return T @ solution
