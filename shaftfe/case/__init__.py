@@ -1,0 +1,56 @@
+"""What the user describes: frozen, validated tables, and the case file that holds them."""
+
+from shaftfe.case.case import Case
+from shaftfe.case.elastic import Elastic
+from shaftfe.case.examples import example_names, example_text, load_example
+from shaftfe.case.fatigue import FatigueOptions, SNCurve
+from shaftfe.case.joint import Joint
+from shaftfe.case.keys import kind_of, value_at, with_values
+from shaftfe.case.loads import EccentricityPoint, Loads
+from shaftfe.case.materials import IsotropicMaterial, Material, PlyDamping, PlyMaterial
+from shaftfe.case.mesh import MeshOptions
+from shaftfe.case.optimize import OptimizeOptions
+from shaftfe.case.options import ModalOptions, StaticOptions
+from shaftfe.case.reader import load_case, loads_case
+from shaftfe.case.requirements import Requirements
+from shaftfe.case.rotor import Bearing, Disc, RotorOptions, RunupOptions, Unbalance
+from shaftfe.case.supports import Supports
+from shaftfe.case.tube import Ply, Tube, Wall
+from shaftfe.case.writer import dumps_case
+
+__all__ = [
+    "Bearing",
+    "Case",
+    "Disc",
+    "EccentricityPoint",
+    "Elastic",
+    "FatigueOptions",
+    "IsotropicMaterial",
+    "Joint",
+    "Loads",
+    "Material",
+    "MeshOptions",
+    "ModalOptions",
+    "OptimizeOptions",
+    "Ply",
+    "PlyDamping",
+    "PlyMaterial",
+    "Requirements",
+    "RotorOptions",
+    "RunupOptions",
+    "SNCurve",
+    "StaticOptions",
+    "Supports",
+    "Tube",
+    "Unbalance",
+    "Wall",
+    "dumps_case",
+    "example_names",
+    "example_text",
+    "kind_of",
+    "load_case",
+    "load_example",
+    "loads_case",
+    "value_at",
+    "with_values",
+]

@@ -1,0 +1,253 @@
+"""The types of a table's values.
+
+Quantities are SI floats, but for angles in degrees, speeds in rad/s and frequencies in Hz. Python may give
+a float or text with a unit; a file must give the unit. Bounds go on top: `Annotated[Length, Positive]`.
+"""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, NoReturn, TypeVar, get_args
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    ValidationInfo,
+    WrapValidator,
+)
+from pydantic_core import core_schema
+
+from shaftfe.case import limits, units
+from shaftfe.case.base import Reading, Table
+from shaftfe.case.messages import BRANCH, faults_of
+from shaftfe.case.text import folded, refuse, shown, suggestion, tidy
+from shaftfe.errors import CaseError, Fault
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """Marks a float as a quantity of one kind, and reads it."""
+
+    kind: units.Kind
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.with_info_before_validator_function(self.read, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        if self.kind in units.BARE:
+            return {"type": ["number", "string"]}
+        return {
+            "type": "string",
+            "pattern": r"\d.*[^\d\s.,]",
+            "examples": [f"1 {u}" for u in self.kind.usual],
+        }
+
+    def read(self, value: Any, info: ValidationInfo) -> float:
+        if isinstance(value, str):
+            number = units.parse_quantity(value, self.kind)
+        elif isinstance(value, bool) or not isinstance(value, numbers.Real):
+            example = "1.5" if self.kind in units.BARE else f'"1.5 {self.kind.example}"'
+            raise refuse(f"{shown(value)} is not one {self.kind.name}.", f"Write it like {example}.")
+        elif self.kind not in units.BARE and Reading.of(info).from_file:
+            raise units.missing_unit(shown(value), self.kind)
+        else:
+            number = float(value) if abs(value) < 1e300 else math.inf
+        too_small = self.kind not in units.BARE and 0 < abs(number) < 1 / limits.MAGNITUDE
+        if too_small or not abs(number) <= limits.MAGNITUDE:
+            raise refuse(f"{shown(value)} is out of range.", "Check the number and its unit.")
+        return number
+
+
+def bounded(test: Callable[[Any], bool], problem: str, mend: str = "") -> WrapValidator:
+    """A rule on one value. Its message starts with the value as it was typed."""
+
+    def validate(value: Any, handler: Callable[[Any], Any]) -> Any:
+        result = handler(value)
+        if not test(result):
+            raise refuse(f"{shown(value)} {problem}", mend)
+        return result
+
+    return WrapValidator(validate)
+
+
+def between(low: float, high: float, mend: str = "") -> WrapValidator:
+    """Both bounds are allowed."""
+    return bounded(lambda x: low <= x <= high, "is out of range.", mend or f"Give {low:g} to {high:g}.")
+
+
+Positive = bounded(lambda value: value > 0, "is not positive.", "Give a value above zero.")
+NonNegative = bounded(lambda value: value >= 0, "is negative.", "Give zero or more.")
+
+Length = Annotated[float, Quantity(units.LENGTH)]
+Mass = Annotated[float, Quantity(units.MASS)]
+Time = Annotated[float, Quantity(units.TIME)]
+Force = Annotated[float, Quantity(units.FORCE)]
+Torque = Annotated[float, Quantity(units.TORQUE)]
+Pressure = Annotated[float, Quantity(units.PRESSURE)]
+Density = Annotated[float, Quantity(units.DENSITY)]
+Speed = Annotated[float, Quantity(units.SPEED)]
+Frequency = Annotated[float, Quantity(units.FREQUENCY)]
+Acceleration = Annotated[float, Quantity(units.ACCELERATION)]
+Stiffness = Annotated[float, Quantity(units.STIFFNESS)]
+Damping = Annotated[float, Quantity(units.DAMPING)]
+TorsionalStiffness = Annotated[float, Quantity(units.TORSIONAL_STIFFNESS)]
+Inertia = Annotated[float, Quantity(units.INERTIA)]
+MassMoment = Annotated[float, Quantity(units.UNBALANCE)]
+TemperatureChange = Annotated[float, Quantity(units.TEMPERATURE_CHANGE)]
+Expansion = Annotated[float, Quantity(units.EXPANSION)]
+Angle = Annotated[float, Quantity(units.ANGLE)]
+Number = Annotated[float, Quantity(units.NUMBER)]
+Ratio = Annotated[float, Quantity(units.FRACTION)]
+"""0.05 or "5%"."""
+
+Size = Annotated[Length, Positive]
+Modulus = Annotated[float, Quantity(units.MODULUS), Positive]
+Strength = Annotated[Pressure, bounded(lambda x: x > 0, "is not positive.", "Give strengths as magnitudes.")]
+Factor = Annotated[Number, Positive]
+DampingRatio = Annotated[Ratio, between(0, 1, 'Give a fraction of critical damping, such as 0.02 or "2%".')]
+
+
+def _whole(value: Any) -> int:
+    number = units.parse_quantity(value, units.NUMBER) if isinstance(value, str) else value
+    if (
+        isinstance(number, bool)
+        or not isinstance(number, numbers.Real)
+        or not abs(number) < 1e18
+        or number % 1
+    ):
+        raise refuse(f"{shown(value)} is not a whole number.", "Give one such as 12.")
+    return int(float(number))
+
+
+Count = Annotated[int, BeforeValidator(_whole)]
+
+Choice = BeforeValidator(lambda value: folded(value) if isinstance(value, str) else value)
+"""`Annotated[Literal["single_lap", ...], Choice]` also takes "Single Lap"."""
+
+
+def unknown_material(name: str, known: tuple[str, ...]) -> Fault:
+    mend = suggestion(name, known, "materials")
+    return Fault("", f"There is no material {shown(name)}.", f"{mend} A [materials.NAME] table defines one.")
+
+
+def _material_name(name: str, info: ValidationInfo) -> str:
+    known = Reading.of(info).materials
+    if known is None or name in known:
+        return name
+    for option in known:
+        if folded(option) == folded(name):
+            return option
+    raise CaseError(unknown_material(name, known))
+
+
+NAMES_MATERIAL = AfterValidator(_material_name)
+MaterialName = Annotated[str, NAMES_MATERIAL]
+"""The case checks that it names one of its materials."""
+
+
+def locate(name: str | Path, reading: Reading) -> Path:
+    """A file that a case names, relative to the case's folder. Windows' backslashes work anywhere."""
+    try:
+        path = reading.folder / Path(str(name).strip()).expanduser()
+        if "\\" in str(name) and not path.exists():
+            path = reading.folder / str(name).strip().replace("\\", "/")
+        return path.resolve()
+    except (OSError, ValueError, RuntimeError):
+        raise refuse(f"{shown(str(name))} is not a file name.") from None
+
+
+def _file(value: Any, info: ValidationInfo) -> Path:
+    if not isinstance(value, str | Path) or not tidy(str(value)):
+        raise refuse(f"{shown(value)} is not a file name.", "Give one in quotes.")
+    return locate(value, Reading.of(info))
+
+
+File = Annotated[Path, BeforeValidator(_file)]
+"""An absolute path."""
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Lets one value stand for a list of `copies` of it."""
+
+    copies: int
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_wrap_validator_function(self.read, handler(source))
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        many = handler(schema)
+        return {"anyOf": [many.get("items") or many["prefixItems"][0], many]}
+
+    def read(self, value: Any, handler: Callable[[Any], Any]) -> Any:
+        if is_list(value):
+            if self.copies > 1 and len(value) != self.copies:
+                raise refuse(
+                    f"This list has {len(value)} entries.", f"Give one value, or a list of {self.copies}."
+                )
+            return handler(value)
+        try:
+            return handler([value] * self.copies)
+        except ValidationError as error:
+            faults = (Fault(f.key.partition(".")[2], f.problem, f.mend) for f in faults_of(error))
+            raise CaseError(*dict.fromkeys(faults)) from None
+
+
+Pair = Annotated[tuple[T, T], Spread(2)]
+"""`[a, b]`, or one value for both. Always held as a pair."""
+
+Many = Annotated[tuple[T, ...], Spread(1)]
+"""A list, or its only entry. Always held as a tuple."""
+
+
+def either(is_second: Callable[[Any], bool], first: Any, second: Any) -> Any:
+    """A union whose branch is picked from the value, so that only that branch's faults are reported."""
+    tags = (f"{BRANCH}first", f"{BRANCH}second")
+    union = Annotated[first, Tag(tags[0])] | Annotated[second, Tag(tags[1])]
+    return Annotated[union, Discriminator(lambda value: tags[bool(is_second(value))])]
+
+
+class FrozenDict(dict[str, T]):
+    """A mapping that cannot change, and so can be hashed."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrozenDict, (dict(self),)
+
+    def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
+        raise TypeError("A case cannot be changed. Use with_values for a changed copy.")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse  # type: ignore[assignment]
+
+
+Named = Annotated[Mapping[str, T], AfterValidator(FrozenDict)]
+"""A table whose keys the user chooses."""
+
+
+def key(description: str, default: Any = ..., **options: Any) -> Any:
+    """A field with the sentence that the JSON Schema, and the message for a missing key, give for it."""
+    return Field(default, description=description, **options)
+
+
+def parts_of(annotation: Any) -> Iterator[Any]:
+    """The types and marks that an annotation is made of, without entering tables."""
+    yield annotation
+    if not (isinstance(annotation, type) and issubclass(annotation, Table)):
+        for part in get_args(annotation):
+            yield from parts_of(part)

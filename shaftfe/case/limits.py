@@ -1,0 +1,25 @@
+"""Limits on what a case may hold. Each is far above real use, and is checked before the memory is taken."""
+
+FILE_BYTES = 2_000_000
+"""A case file or a CSV table."""
+
+PLIES = 1000
+"""In one wall."""
+
+LAYUP_NESTING = 8
+"""Brackets within brackets in a lay-up code."""
+
+LAYUP_CHARACTERS = 20_000
+
+SEGMENTS = 200
+
+ROWS = 20_000
+"""Entries of any other list, and rows of a CSV table in a case."""
+
+QUANTITY_CHARACTERS = 80
+"""A number with its unit."""
+
+MAGNITUDE = 1e20
+"""Of any value in SI units. One that is not zero must also exceed the reciprocal."""
+
+FAULTS_SHOWN = 50

@@ -1,0 +1,69 @@
+"""pydantic's errors, put as faults with a key and a mend."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from shaftfe.case.text import printable, shown, suggestion
+from shaftfe.errors import CaseError, Fault
+
+BRANCH = "\0"
+"""Starts the tag of a union's branch, which is no part of a key."""
+
+_EXPECTED = {
+    "tuple_type": "a list, in square brackets",
+    "dict_type": "a table",
+    "string_type": "text, in quotes",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
+}
+_BOUNDS = {"gt": "more than", "ge": "at least", "lt": "less than", "le": "at most"}
+
+
+def within(key: str, inner: str) -> str:
+    return f"{key}.{inner}" if key and inner else key or inner
+
+
+def faults_of(error: ValidationError, table: type[BaseModel] | None = None) -> list[Fault]:
+    """Each of pydantic's errors as a fault. Lists count from 1."""
+    faults = []
+    for entry in error.errors(include_url=False):
+        steps = [str(step + 1) if isinstance(step, int) else step for step in entry["loc"]]
+        key = ".".join(printable(step) for step in steps if not step.startswith(BRANCH))
+        cause = entry.get("ctx", {}).get("error")
+        if isinstance(cause, CaseError):
+            faults += [replace(fault, key=within(key, fault.key)) for fault in cause.faults]
+        else:
+            faults.append(Fault(key, *_explained(entry, key, table)))
+    return faults
+
+
+def _explained(entry: Any, key: str, table: type[BaseModel] | None) -> tuple[str, str]:
+    kind, value, context = entry["type"], entry["input"], entry.get("ctx", {})
+    if kind == "missing":
+        field = table.model_fields.get(key) if table else None
+        about = (
+            f": {field.description[0].lower()}{field.description[1:]}" if field and field.description else "."
+        )
+        return "This is missing.", f"Add it{about}"
+    if kind == "literal_error":
+        choices = re.findall(r"'([^']*)'", context["expected"])
+        mend = suggestion(str(value), choices, "choices") if choices else f"Use {context['expected']}."
+        return f"{shown(value)} is not a choice here.", mend
+    if kind in ("too_long", "too_short"):
+        bound = (
+            f"at most {context['max_length']}" if kind == "too_long" else f"at least {context['min_length']}"
+        )
+        return "This list has the wrong number of entries.", f"Give {bound}."
+    if kind in _EXPECTED:
+        return f"{shown(value)} is of the wrong type.", f"Give {_EXPECTED[kind]}."
+    for name, words in _BOUNDS.items():
+        if name in context:
+            return f"{shown(value)} is out of range.", f"It must be {words} {context[name]:g}."
+    if kind == "value_error":
+        return str(context["error"]), ""
+    return f"{shown(value)} is not accepted.", f"{entry['msg']}."

@@ -1,0 +1,23 @@
+"""The settings of the static and modal analyses."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from shaftfe.case.base import Table
+from shaftfe.case.fields import Choice, Count, Frequency, Positive, between, key
+
+Criterion = Annotated[Literal["tsai_wu", "max_stress", "tsai_hill", "hashin"], Choice]
+
+
+class StaticOptions(Table):
+    """Settings of the static analysis."""
+
+    criterion: Criterion = key("The criterion of first-ply failure.", "tsai_wu")
+
+
+class ModalOptions(Table):
+    """Settings of the modal analysis."""
+
+    modes: Annotated[Count, between(10, 500)] = key("The least number of modes to list.", 10)
+    up_to: Annotated[Frequency, Positive] | None = key("List every mode up to this frequency.", None)

@@ -1,0 +1,49 @@
+"""What the design must achieve."""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+from shaftfe.case.base import Table
+from shaftfe.case.fields import (
+    Angle,
+    Count,
+    Factor,
+    Frequency,
+    Mass,
+    NonNegative,
+    Positive,
+    Ratio,
+    Size,
+    Torque,
+    TorsionalStiffness,
+    between,
+    key,
+)
+
+_Frequency = Annotated[Frequency, Positive]
+_Margin = Annotated[Ratio, Positive, between(0, 1, 'Give a fraction of the speed, such as 0.2 or "20%".')]
+
+
+class Requirements(Table):
+    """Each one given gets a margin and a pass or fail. `given()` lists them."""
+
+    min_bending_frequency: _Frequency | None = key("Least first bending frequency.", None)
+    min_torsional_frequency: _Frequency | None = key("Least first torsional frequency.", None)
+    min_ring_frequency: _Frequency | None = key("Least first ring frequency.", None)
+    buckling_factor: Factor | None = key("Least buckling torque, weaker direction, over the torque.", None)
+    min_buckling_torque: Annotated[Torque, Positive] | None = key("Least buckling torque, either way.", None)
+    strength_factor: Factor | None = key("Least failure torque over the torque.", None)
+    min_torsional_stiffness: Annotated[TorsionalStiffness, Positive] | None = key("Least stiffness.", None)
+    max_twist: Annotated[Angle, Positive] | None = key("Greatest twist under the torque, in degrees.", None)
+    max_mass: Annotated[Mass, Positive] | None = key("Greatest mass.", None)
+    max_outer_diameter: Size | None = key("Greatest outside diameter.", None)
+    bond_strength_factor: Factor | None = key("Least torque capacity of the bond over the torque.", None)
+    joint_strength_factor: Factor | None = key("Least torque capacity of the joint over the torque.", None)
+    min_fatigue_life: Factor | None = key("Least fatigue life, in cycles.", None)
+    min_separation_margin: _Margin | None = key("Least gap from the speed to a critical speed.", None)
+    stability_factor: Factor | None = key("Least onset speed of instability over the speed.", None)
+    max_whirl_amplitude: Size | None = key("Greatest whirl amplitude, zero to peak.", None)
+    critical_speeds_below: Annotated[Count, NonNegative] | None = key(
+        "Most forward critical speeds that may lie below the operating speed.", None
+    )

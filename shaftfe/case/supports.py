@@ -1,0 +1,69 @@
+"""How the two ends are held."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+
+from shaftfe.case import units
+from shaftfe.case.base import Table
+from shaftfe.case.fields import (
+    Choice,
+    Damping,
+    DampingRatio,
+    Mass,
+    NonNegative,
+    Pair,
+    Positive,
+    Stiffness,
+    key,
+)
+from shaftfe.case.plausible import outside
+from shaftfe.errors import Fault
+
+if TYPE_CHECKING:
+    from shaftfe.case.case import Case
+
+End = Annotated[Literal["pinned", "clamped", "diaphragm", "free"], Choice]
+
+
+class Supports(Table):
+    """The end conditions. Springs, masses and dampers act at each end that is not free."""
+
+    alternatives: ClassVar = (("damping", "damping_ratio"),)
+
+    ends: Pair[End] = key('The first and the second end, such as ["pinned", "pinned"].')
+    stiffness: Annotated[Stiffness, Positive] | None = key(
+        "Lateral spring at each end. Default: rigid.", None
+    )
+    mass: Annotated[Mass, NonNegative] = key("Mass that moves with each supported end.", 0.0)
+    damping: Annotated[Damping, NonNegative] | None = key("Viscous damper beside each spring.", None)
+    damping_ratio: DampingRatio | None = key(
+        "The dampers, as the damping ratio of the rigid bounce mode.", None
+    )
+    twist: Annotated[Literal["free", "held"], Choice] = key(
+        "Whether a running rotor's twist is held.", "free"
+    )
+
+    def check_something_is_supported(self) -> Iterator[Fault]:
+        if self.ends != ("free", "free"):
+            return
+        for name in ("stiffness", "mass", "damping", "damping_ratio"):
+            if getattr(self, name):
+                other = "[[disc]]" if name == "mass" else "[[bearing]]"
+                mend = f"Support an end, or use {other} in its place."
+                yield Fault(name, "This acts at supported ends, but both ends are free.", mend)
+        if self.twist == "held":
+            yield Fault(
+                "twist", "Twist is held at a supported end, but both ends are free.", "Support an end."
+            )
+
+    def check_dampers_can_move(self) -> Iterator[Fault]:
+        for name in ("damping", "damping_ratio"):
+            if getattr(self, name) and self.stiffness is None and self.ends != ("free", "free"):
+                yield Fault(
+                    name, "A damper does nothing on a rigid support.", "Give stiffness too, or leave it out."
+                )
+
+    def doubts(self, case: Case) -> Iterator[Fault]:
+        return outside(self, "stiffness", units.STIFFNESS, 1e3, 1e16)

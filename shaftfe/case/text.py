@@ -1,0 +1,161 @@
+"""Text as people save and type it: encodings, look-alike characters, numbers and misspelt names."""
+
+from __future__ import annotations
+
+import codecs
+import difflib
+import re
+import stat
+from collections.abc import Iterable
+from decimal import Decimal
+from pathlib import Path
+
+from shaftfe.case import limits
+from shaftfe.errors import CaseError, Fault
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOK_ALIKES = str.maketrans(
+    dict.fromkeys("−–—‐‑‒﹣－", "-")
+    | dict.fromkeys("\t\u00a0\u2007\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\u200b\ufeff", "")
+    | {"μ": "µ", "º": "°", "˚": "°", "\u212a": "K", "℃": "°C", "℉": "°F"}
+)
+_NUMBER = re.compile(
+    r"(?P<sign>[+-]?) ?(?P<digits>\d{1,3}(?:[ '’]\d{3})+(?!\d)(?:[.,]\d+)?|[.,]?\d[\d.,_]*)"
+    r"(?:[eE](?P<exponent>[+-]?\d+)|/(?P<divisor>\d+))?",
+    re.ASCII,
+)
+
+
+def refuse(problem: str, mend: str = "", key: str = "") -> CaseError:
+    """The error for one bad value. The table that holds the value adds its key."""
+    return CaseError(Fault(key, problem, mend))
+
+
+def shown(value: object) -> str:
+    """A user's value for a message: quoted if text, on one line, short, with no control characters."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    text = printable(str(value))
+    text = text if len(text) <= 60 else text[:57] + "..."
+    return f'"{text}"' if isinstance(value, str) else text
+
+
+def printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def tidy(text: str) -> str:
+    """Replace typographic dashes, spaces and signs by their plain forms."""
+    return text.translate(_LOOK_ALIKES).strip()
+
+
+def folded(name: str) -> str:
+    """A name without regard to letter case, or to spaces and hyphens written for underscores."""
+    return re.sub(r"[\s_-]+", "_", tidy(name)).casefold()
+
+
+def suggestion(name: str, valid: Iterable[str], noun: str = "keys") -> str:
+    """The mend for an unknown name: the nearest valid one, or else all of them."""
+    by_form = {folded(option): printable(option) for option in valid}
+    form = folded(name)[:100]
+    nearest = difflib.get_close_matches(form, by_form, n=1, cutoff=0.7)
+    nearest = nearest or [option for option in by_form if len(form) > 2 and form in option]
+    nearest = nearest or difflib.get_close_matches(form, by_form, n=1)
+    if nearest:
+        return f"Did you mean {' or '.join(by_form[option] for option in nearest[:4])}?"
+    return (
+        f"The {noun} are: {', '.join(list(by_form.values())[:40])}." if by_form else f"There are no {noun}."
+    )
+
+
+def split_number(text: str) -> tuple[Decimal, str] | None:
+    """The number that `text` starts with, exactly, and the rest of the text. None if there is no number."""
+    text = tidy(text)
+    if len(text) > limits.QUANTITY_CHARACTERS:
+        raise refuse(f"{shown(text)} is longer than {limits.QUANTITY_CHARACTERS} characters.")
+    match = _NUMBER.match(text)
+    if not match:
+        return None
+    exponent, divisor = int(match["exponent"] or 0), int(match["divisor"] or 1)
+    if abs(exponent) > 200 or divisor == 0:
+        raise refuse(f"{shown(text)} is out of range.", "Check the number.")
+    number = Decimal(f"{match['sign']}{_plain_digits(match['digits'], text)}e{exponent}")
+    return number / divisor, text[match.end() :].strip()
+
+
+def _plain_digits(digits: str, text: str) -> str:
+    """Digits with a decimal point and no grouping marks, wherever the commas can be read in one way only."""
+    digits = re.sub(r"[ '’_]", "", digits) if not re.search("[ '’]", digits) else _ungrouped(digits)
+    if re.fullmatch(r"\d+\.?\d*|\.\d+", digits):
+        return digits
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
+        raise refuse(
+            f"{shown(text)} is ambiguous: its comma may be a decimal comma or a thousands separator.",
+            f"Write {digits.replace(',', '')} or {digits.replace(',', '.')}.",
+        )
+    if re.fullmatch(r"\d*,\d+", digits):
+        return digits.replace(",", ".")
+    if re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d*)?", digits):
+        return digits.replace(",", "")
+    if re.fullmatch(r"\d{1,3}(\.\d{3})+(,\d*)?", digits):
+        return digits.replace(".", "").replace(",", ".")
+    raise refuse(f"{shown(text)} is not a number.", "Use one decimal point and no thousands separators.")
+
+
+def _ungrouped(digits: str) -> str:
+    """Where spaces or apostrophes group the thousands, a comma can only be the decimal mark."""
+    return re.sub("[ '’]", "", digits).replace(",", ".")
+
+
+def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
+    """A file's text with plain line ends, whichever common encoding it was saved in."""
+    try:
+        if stat.S_ISDIR(path.stat().st_mode):
+            raise refuse("This is a folder, not a file.", "Name the file in it.")
+        with path.open("rb") as file:
+            raw = file.read(limit + 1)
+    except FileNotFoundError:
+        raise refuse("There is no such file.", _similar_file(path)) from None
+    except (OSError, ValueError) as error:
+        raise refuse(f"The file cannot be read: {getattr(error, 'strerror', None) or error}.") from None
+    if len(raw) > limit:
+        raise refuse(
+            f"The file is larger than the limit of {limit / 1e6:g} MB.", "Check that it is the right one."
+        )
+    return decode(raw)
+
+
+def _similar_file(path: Path) -> str:
+    try:
+        names = [entry.name for entry in path.parent.iterdir()]
+    except OSError:
+        names = []
+    nearest = difflib.get_close_matches(path.name, names, n=1, cutoff=0.8)
+    return f"Did you mean {printable(nearest[0])}?" if nearest else "Check its name and folder."
+
+
+def decode(raw: bytes) -> str:
+    """UTF-8, UTF-16 or UTF-32, with or without a byte-order mark; otherwise the Western Windows code page."""
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf")):
+        raise refuse(
+            "This is a workbook, a document or an archive.", "Save it as plain text, or a table as CSV."
+        )
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if encoding is None and raw[:200].count(0) > len(raw[:200]) / 4:
+        encoding = "utf-16-le" if raw[1:200:2].count(0) > raw[0:200:2].count(0) else "utf-16-be"
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise refuse("The file is damaged, cut short or not text.", "Save it again as UTF-8.") from None
+        text = raw.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise refuse("The file is not text.", "Save it as plain text in UTF-8.")
+    return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")

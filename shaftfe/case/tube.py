@@ -1,0 +1,177 @@
+"""Plies, walls and the tube's segments."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+
+from pydantic import AfterValidator, BeforeValidator
+
+from shaftfe.case import limits, units
+from shaftfe.case.base import Table
+from shaftfe.case.csv_table import Rows
+from shaftfe.case.fields import Angle, MaterialName, Size, between, either, is_list, key
+from shaftfe.case.layup import PlyAngle, parse_layup
+from shaftfe.case.materials import PlyMaterial
+from shaftfe.case.plausible import outside
+from shaftfe.case.text import refuse, shown
+from shaftfe.errors import Fault
+
+if TYPE_CHECKING:
+    from shaftfe.case.case import Case
+
+DIAMETERS = ("mean_diameter", "inner_diameter", "outer_diameter")
+_WALL_FORMS = "Give the wall as plies; or as material, layup and ply_thickness; or as material and thickness."
+
+
+def _steered(value: Any) -> Any:
+    if isinstance(value, str) and value.lstrip().startswith(("<", "±", "∓")):
+        angles = parse_layup(value)
+        if len(angles) > 1:
+            raise refuse(
+                f"{shown(value)} is more than one ply.", "Give each ply its own entry, or use layup."
+            )
+        return angles[0]
+    if is_list(value) and len(value) != 2:
+        raise refuse("A steered ply has two angles.", "Give [first end, second end], or one angle.")
+    return value
+
+
+def _layup_code(code: str) -> str:
+    parse_layup(code)
+    return code
+
+
+_Degrees = Annotated[Angle, between(-180, 180, "Give degrees from the axis, -180 to 180.")]
+if TYPE_CHECKING:
+    _FibreAngle = PlyAngle
+else:
+    _FibreAngle = Annotated[either(is_list, _Degrees, tuple[_Degrees, _Degrees]), BeforeValidator(_steered)]
+
+
+class Ply(Table):
+    """One layer of a wall."""
+
+    material: MaterialName = key("The name of one of the case's materials.")
+    angle: _FibreAngle = key("Degrees from the axis, such as 45; [15, 30] steers the ply from end to end.")
+    thickness: Size = key('The ply\'s thickness, such as "0.25 mm".')
+
+    @property
+    def is_steered(self) -> bool:
+        return isinstance(self.angle, tuple) and self.angle[0] != self.angle[1]
+
+    def angle_at(self, fraction: Any) -> Any:
+        """Degrees at a fraction, 0 to 1, of the segment's length. An array gives an array of its shape."""
+        first, second = self.angle if isinstance(self.angle, tuple) else (self.angle, self.angle)
+        return first + (second - first) * fraction
+
+    def doubts(self, case: Case) -> Iterator[Fault]:
+        return outside(self, "thickness", units.LENGTH, 1e-5, 0.5)
+
+
+class Wall(Table):
+    """A stack of plies, given in one of three forms."""
+
+    plies: Rows[Ply] | None = key("The plies from the inside out, or the name of a CSV file of them.", None)
+    material: MaterialName | None = key("The material of a wall given by layup or by thickness.", None)
+    layup: Annotated[str, AfterValidator(_layup_code)] | None = key('A code such as "[±45/0_2]s".', None)
+    ply_thickness: Size | None = key("The thickness of each ply of the layup.", None)
+    thickness: Size | None = key("The thickness of a wall of one material.", None)
+
+    @cached_property
+    def stack(self) -> tuple[Ply, ...]:
+        """The plies from the inside out, however the wall was given."""
+        if self.plies is not None:
+            return self.plies
+        angles = (0.0,) if self.layup is None else parse_layup(self.layup)
+        values: dict[str, Any] = {
+            "material": self.material,
+            "thickness": self.ply_thickness or self.thickness,
+        }
+        return tuple(Ply.model_construct(angle=angle, **values) for angle in angles)
+
+    @cached_property
+    def wall_thickness(self) -> float:
+        if self.plies is not None:
+            return math.fsum(ply.thickness for ply in self.plies)
+        if self.layup is not None:
+            return math.fsum([self.ply_thickness or 0.0] * len(parse_layup(self.layup)))
+        return self.thickness or 0.0
+
+    def check_wall(self) -> Iterator[Fault]:
+        # A refused value was given all the same, and is absent from a partial table.
+        given = [name for name in Wall.model_fields if self.__dict__.get(name, True) is not None]
+        if "plies" in given:
+            needed: tuple[str, ...] = ("plies",)
+        elif "layup" in given or ("ply_thickness" in given and "thickness" not in given):
+            needed = ("layup", "material", "ply_thickness")
+        elif given:
+            needed = ("thickness", "material")
+        else:
+            yield Fault("", "There is no wall.", _WALL_FORMS)
+            return
+        yield from (Fault(name, "This is missing.", _WALL_FORMS) for name in needed if name not in given)
+        for name in (name for name in given if name not in needed):
+            yield Fault(name, f"This does not go with {needed[0]}.", _WALL_FORMS)
+        if self.plies and len(self.plies) > limits.PLIES:
+            yield Fault(
+                "plies", f"There are more than the limit of {limits.PLIES} plies.", "Merge equal neighbours."
+            )
+
+    def doubts(self, case: Case) -> Iterator[Fault]:
+        yield from outside(self, "ply_thickness", units.LENGTH, 1e-5, 0.01)
+        yield from outside(self, "thickness", units.LENGTH, 5e-5, 1)
+        if self.thickness and isinstance(case.materials[self.material or ""], PlyMaterial):
+            problem = "A ply material with no layup is taken as one ply with its fibres along the axis."
+            yield Fault("thickness", problem, "For other angles, give layup and ply_thickness.")
+
+
+class Tube(Wall):
+    """The tube, or one of its segments."""
+
+    alternatives: ClassVar = (DIAMETERS,)
+
+    length: Size = key('The length with any overlaps, such as "1730 mm".')
+    mean_diameter: Size | None = key("The diameter at the middle of the wall.", None)
+    inner_diameter: Size | None = key("The diameter of the bore.", None)
+    outer_diameter: Size | None = key("The outside diameter.", None)
+
+    @cached_property
+    def mean_radius(self) -> float:
+        if self.inner_diameter is not None:
+            return (self.inner_diameter + self.wall_thickness) / 2
+        if self.outer_diameter is not None:
+            return (self.outer_diameter - self.wall_thickness) / 2
+        return (self.mean_diameter or 0.0) / 2
+
+    @property
+    def inner_radius(self) -> float:
+        """Exactly zero for a solid shaft."""
+        radius = self.mean_radius - self.wall_thickness / 2
+        return radius if radius > 1e-9 * self.wall_thickness else 0.0
+
+    @property
+    def outer_radius(self) -> float:
+        return self.mean_radius + self.wall_thickness / 2
+
+    def check_diameter(self) -> Iterator[Fault]:
+        given = [name for name in DIAMETERS if getattr(self, name) is not None]
+        if not given:
+            yield Fault("", "There is no diameter.", f"Give one of {', '.join(DIAMETERS)}.")
+        elif self.mean_radius < self.wall_thickness / 2 * (1 - 1e-9):
+            wall = "plies" if self.plies else "ply_thickness" if self.layup else "thickness"
+            diameter = getattr(self, given[0])
+            yield Fault(
+                wall,
+                f"The wall, {self.wall_thickness * 1e3:.6g} mm, is thicker than the radius allows: "
+                f"{given[0]} is {diameter * 1e3:.6g} mm.",
+                "Thin the wall or enlarge the diameter. A wall of half the outer diameter is a solid shaft.",
+            )
+
+    def doubts(self, case: Case) -> Iterator[Fault]:
+        yield from super().doubts(case)
+        yield from outside(self, "length", units.LENGTH, 1e-3 if len(case.tube) > 1 else 0.01, 100)
+        for name in DIAMETERS:
+            yield from outside(self, name, units.LENGTH, 1e-3, 5)

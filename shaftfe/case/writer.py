@@ -1,0 +1,44 @@
+"""Writing a case file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from shaftfe.case import units
+from shaftfe.case.base import Table
+from shaftfe.case.case import FORMAT, Case
+from shaftfe.case.keys import kind_in
+
+
+def dumps_case(case: Case) -> str:
+    """The text of a case file that loads back equal. Tables read from CSV files are written out in it."""
+    import tomli_w
+
+    return tomli_w.dumps(case_data(case))
+
+
+def case_data(case: Case) -> dict[str, Any]:
+    """The given values as a file holds them: plain lists and dictionaries, and quantities as text."""
+    data = {"format": FORMAT} | _plain(case, None)
+    for name in ("tube", "joint"):
+        if len(data.get(name, ())) == 1:
+            data[name] = data[name][0]
+    return data
+
+
+def _plain(value: Any, kind: units.Kind | None) -> Any:
+    if isinstance(value, Table):
+        fields = type(value).model_fields
+        return {
+            key: _plain(entry, kind_in(fields[key].rebuild_annotation()))
+            for key, entry in value.given().items()
+        }
+    if isinstance(value, Mapping):
+        return {key: _plain(entry, kind) for key, entry in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(entry, kind) for entry in value]
+    if isinstance(value, float) and kind is not None and kind not in units.BARE:
+        return units.format_quantity(value, kind)
+    return str(value) if isinstance(value, Path) else value
