@@ -27,7 +27,7 @@ def judge(
     """
     deviation = None if estimate.value is None or not fe else estimate.value / fe - 1
     verdict, finding = _verdict(estimate, fe, deviation, mesh_error or 0.0)
-    hazard = _hazard(estimate, fe, deviation, mesh_error or 0.0, required, unit)
+    hazard, _false_pass = _hazard(estimate, fe, deviation, mesh_error or 0.0, required, unit)
     return Check(
         quantity=quantity,
         label=label,
@@ -70,10 +70,10 @@ def _hazard(
     mesh_error: float,
     required: float | None,
     unit: str,
-) -> str:
-    """A plain sentence if the formula errs on the unsafe side, or else nothing."""
+) -> tuple[str, bool]:
+    """A plain sentence if the formula errs on the unsafe side, and whether it passes a failing shaft."""
     if deviation is None or fe is None or estimate.value is None or estimate.unsafe_when == "never":
-        return ""
+        return "", False
     side = 1 if estimate.unsafe_when == "high" else -1
     size = f"{abs(deviation):.{0 if abs(deviation) >= 0.1 else 1}%} too {estimate.unsafe_when}"
     if required is not None and side * estimate.value >= side * required > side * fe:
@@ -81,10 +81,10 @@ def _hazard(
         return (
             f"Unsafe: the formula gives {formula} and passes the {limit} requirement, "
             f"but the shaft fails it at {shaft}. The formula is {size}."
-        )
+        ), True
     if side * deviation > UNSAFE_BEYOND + mesh_error:
-        return f"Unsafe: the formula is {size}."
-    return ""
+        return f"Unsafe: the formula is {size}.", False
+    return "", False
 
 
 def _amount(value: float, unit: str) -> str:

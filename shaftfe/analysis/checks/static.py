@@ -1,0 +1,41 @@
+"""The cross-checks of `static`."""
+
+from __future__ import annotations
+
+from shaftfe.analysis.checks.judge import judge
+from shaftfe.analysis.result import Check
+from shaftfe.analysis.shaft_results import StaticResult
+from shaftfe.analytical.shaft import Shaft
+from shaftfe.analytical.strength import failure_torques
+from shaftfe.analytical.torsion import torsional_stiffness
+from shaftfe.analytical.walls import Walls
+from shaftfe.case import Case
+
+
+def static_checks(case: Case, result: StaticResult) -> tuple[Check, ...]:
+    walls = Walls.of(case)
+    stiffness = judge(
+        torsional_stiffness(Shaft.of(case), walls),
+        result.torsional_stiffness_Nm_per_rad,
+        quantity="static.torsional_stiffness_Nm_per_rad",
+        label="Torsional stiffness",
+        mesh_error=result.mesh_error,
+        required=case.requirements.min_torsional_stiffness,
+        unit="N m/rad",
+    )
+    failures = {"positive": result.positive, "negative": result.negative}
+    required = (case.requirements.strength_factor or 0.0) * abs(case.loads.torque or 0.0)
+    strength = (
+        judge(
+            estimate,
+            failure.torque_Nm,
+            quantity=f"static.failure_torque_Nm.{side}",
+            label=f"Failure torque, {side}",
+            mesh_error=result.mesh_error,
+            required=required or None,
+            unit="N m",
+        )
+        for estimate, (side, failure) in zip(failure_torques(walls) or (), failures.items(), strict=False)
+        if failure
+    )
+    return (stiffness, *strength)
