@@ -13,7 +13,7 @@ from shaftfe.case.optimize import OptimizeOptions
 from shaftfe.case.options import ModalOptions, StaticOptions
 from shaftfe.case.reader import load_case, loads_case
 from shaftfe.case.requirements import Requirements
-from shaftfe.case.rotor import Bearing, Disc, RotorOptions, RunupOptions, Unbalance
+from shaftfe.case.rotor import Bearing, Disc, RotorOptions, RunupOptions, SpeedPoint, Unbalance
 from shaftfe.case.supports import Supports
 from shaftfe.case.tube import Ply, Tube, Wall
 from shaftfe.case.writer import dumps_case
@@ -39,6 +39,7 @@ __all__ = [
     "RotorOptions",
     "RunupOptions",
     "SNCurve",
+    "SpeedPoint",
     "StaticOptions",
     "Supports",
     "Tube",

@@ -1,0 +1,138 @@
+"""The section law of a round layered beam.
+
+A round section splits the six beam strains into two pairs. The axial pair is (extension, rate of twist),
+with the loads (axial force, torque). The lateral pair is complex, y + i z: (curvature, shear strain), with
+the loads (moment, shear force). An unbalanced wall couples each pair. In the lateral one a curvature in
+one plane shears the other, so its coupling is imaginary and its matrix Hermitian.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shaftfe.arrays import Array
+from shaftfe.case import IsotropicMaterial
+from shaftfe.laminate.damping import component_ratios
+from shaftfe.laminate.ply import plane_stress_stiffness, strain_rotation
+from shaftfe.laminate.radial import Layers, RadialModel
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """A batch of sections, per unit length. Each array runs over the sections first."""
+
+    axial: Array
+    """[[EA, .], [., GJ]] in N, N m and N m^2."""
+    lateral: Array
+    """[[EI, .], [., kGA]] in N m^2, N m and N."""
+    loss: Array
+    """`lateral` with each part of the strain energy weighted by its damping ratio."""
+    mass: Array
+    """kg/m."""
+    diametral_inertia: Array
+    """kg m. The polar inertia is twice this."""
+
+    def with_shear_stiffness(self, stiffness: Array) -> Section:
+        """Uncoupled from bending, and with the same bending stiffness under a pure moment."""
+        compliance = np.linalg.inv(self.lateral)
+        loss = compliance @ self.loss @ compliance
+        ratios = (loss.diagonal(axis1=1, axis2=2) / compliance.diagonal(axis1=1, axis2=2)).real
+        lateral = _matrix(1 / compliance[:, 0, 0].real, 0.0, stiffness)
+        return replace(self, lateral=lateral, loss=lateral * ratios[:, None, :])
+
+
+def exact_section(layers: Layers) -> Section:
+    """The section by three-dimensional elasticity, for any wall: thin, thick or solid, in any stacking.
+
+    The shear stiffness is the one that stores the right energy (see `laminate.radial`). A section of one
+    isotropic material has its closed form, with Cowper's shear factor.
+    """
+    material = layers.materials[0]
+    if isinstance(material, IsotropicMaterial) and all(other is material for other in layers.materials):
+        return _isotropic_section(layers)
+    return layered_section(layers)
+
+
+def layered_section(layers: Layers) -> Section:
+    """`exact_section` without the shortcut for one isotropic material."""
+    model = RadialModel(layers)
+    axial = np.linalg.inv(model.work(0, model.ply_strains(0)))
+    strains = model.ply_strains(1)
+    lateral = np.linalg.inv(model.work(1, strains))
+    ratios = np.array([component_ratios(material) for material in layers.materials])
+    loss = np.zeros_like(lateral)
+    if ratios.any():
+        loss = lateral @ _dissipative(model.work(1, strains, ratios[model.layer]), layers) @ lateral
+    return _with_inertia(layers, axial, lateral, loss)
+
+
+def boukhalfa_section(layers: Layers, shear_factor: float) -> Section:
+    """The law of Boukhalfa (2017), Eq. 2, to reproduce that paper. It is too stiff: never design with it.
+
+    It sums the rotated plane-stress stiffness over the section, which blocks the hoop strain, and
+    `shear_factor` weakens the coupling of extension and shear too. With all plies at 45 degrees the
+    first frequency is 45% too high. Damping is the exact section's ratio under a pure moment.
+    """
+    T = strain_rotation(layers.angles)
+    Q = T.swapaxes(-1, -2) @ np.array([plane_stress_stiffness(m) for m in layers.materials]) @ T
+    G13, G23 = np.array([[m.elastic.G13, m.elastic.G23] for m in layers.materials]).T
+    C55 = G23 + (G13 - G23) * np.cos(np.radians(layers.angles)) ** 2
+    C11, C16, C66 = Q[..., 0, 0], Q[..., 0, 2], Q[..., 2, 2]
+    coupling = shear_factor * layers.integral(C16, 1)
+    axial = _matrix(layers.integral(C11, 0), coupling, shear_factor * layers.integral(C66, 2))
+    shear = shear_factor * layers.integral(C55 + C66, 0) / 2
+    lateral = _matrix(layers.integral(C11, 2) / 2, 0.5j * coupling, shear)
+    exact = exact_section(layers).with_shear_stiffness(shear)
+    ratio = exact.loss[:, :1, :1] / exact.lateral[:, :1, :1]
+    return _with_inertia(layers, axial, lateral, ratio * lateral)
+
+
+def unit_load_stresses(layers: Layers) -> Array:
+    """Ply stresses (sections, 2 loads, layers, 2 faces, 3) for 1 N of axial force and for 1 N m of torque.
+
+    The components are (fibre, transverse, shear), in Pa, on the inner and the outer face of each layer.
+    """
+    model = RadialModel(layers)
+    stresses = (model.hooke[:, None] @ model.ply_strains(0, np.array([-1.0, 1.0])))[:, :, [0, 1, 5]]
+    found = np.zeros((*layers.angles.shape, 2, 3, 2))
+    owner = model.section * layers.angles.shape[1] + model.layer
+    first = np.unique(owner, return_index=True)[1]
+    for face, intervals in enumerate((first, np.append(first[1:], len(owner)) - 1)):
+        found[model.section[intervals], model.layer[intervals], face] = stresses[intervals, face]
+    return np.moveaxis(found, -1, 1)
+
+
+def cowper_factor(nu: float, bore: Array | float) -> Array | float:
+    """The shear factor of a round tube whose inner radius is `bore` times its outer (Cowper 1966)."""
+    square = (1 + bore**2) ** 2
+    return 6 * (1 + nu) * square / ((7 + 6 * nu) * square + (20 + 12 * nu) * bore**2)
+
+
+def _isotropic_section(layers: Layers) -> Section:
+    elastic = layers.materials[0].elastic
+    area, polar = layers.integral(np.ones(1), 0), layers.integral(np.ones(1), 2)
+    factor = cowper_factor(elastic.nu12, layers.radii[:, 0] / layers.radii[:, -1])
+    axial = _matrix(elastic.E1 * area, 0.0, elastic.G12 * polar)
+    lateral = _matrix(elastic.E1 * polar / 2, 0.0, factor * elastic.G12 * area)
+    return _with_inertia(layers, axial, lateral, component_ratios(layers.materials[0])[0] * lateral)
+
+
+def _dissipative(loss: Array, layers: Layers) -> Array:
+    """Without any negative part: through Poisson's ratio, one component's energy can be below zero."""
+    lengths = np.stack([layers.radii[:, -1], np.ones(len(loss))], axis=-1)
+    scale = lengths[:, :, None] * lengths[:, None, :]
+    values, vectors = np.linalg.eigh(loss * scale)
+    return (vectors * np.maximum(values, 0.0)[:, None, :]) @ vectors.conj().swapaxes(-1, -2) / scale
+
+
+def _with_inertia(layers: Layers, axial: Array, lateral: Array, loss: Array) -> Section:
+    densities = np.array([material.elastic.density for material in layers.materials])
+    return Section(axial, lateral, loss, layers.integral(densities, 0), layers.integral(densities, 2) / 2)
+
+
+def _matrix(first: Array, coupling: Array | float, second: Array) -> Array:
+    """Hermitian matrices (sections, 2, 2) from their upper triangles."""
+    first, coupling, second = np.broadcast_arrays(first, coupling, second)
+    return np.stack([first, coupling, coupling.conj(), second], axis=-1).reshape(-1, 2, 2)

@@ -1,0 +1,1 @@
+"""The shaft as a Timoshenko beam: a case and a line mesh become matrices."""

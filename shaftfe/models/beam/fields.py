@@ -1,0 +1,67 @@
+"""A beam's unknowns as values along the shaft."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from shaftfe.arrays import Array
+from shaftfe.models.beam.sections import sleeve_radii
+
+if TYPE_CHECKING:
+    from shaftfe.models.beam.model import BeamModel
+
+_STATIONS = 120
+
+
+@dataclass(frozen=True, eq=False)
+class BeamShape:
+    """A motion of the beam: the real part of these amplitudes times exp(i phase)."""
+
+    x: Array
+    radius: Array
+    """Of the outer surface, m."""
+    translation: Array
+    """(stations, 3), along x, y and z."""
+    rotation: Array
+    """(stations, 3), about x, y and z."""
+
+    def surface(self, around: int = 24) -> tuple[Array, Array]:
+        """Points (stations, around, 3) of the outer surface, and their displacements."""
+        theta = np.linspace(0, 2 * np.pi, around, endpoint=False)
+        arms = self.radius[:, None, None] * np.column_stack([0 * theta, np.cos(theta), np.sin(theta)])
+        points = arms + self.x[:, None, None] * np.array([1.0, 0.0, 0.0])
+        return points, self.translation[:, None] + np.cross(self.rotation[:, None], arms)
+
+
+class Stations:
+    """Points along the outline of a beam, every node among them, and its two fields there."""
+
+    def __init__(self, model: BeamModel) -> None:
+        mesh = model.mesh
+        starts, stops = mesh.x[mesh.cells[mesh.outline]].T
+        counts = np.maximum(2 * np.ceil(_STATIONS / 2 * (stops - starts) / (stops[-1] - starts[0]) - 1e-6), 4)
+        spans = zip(starts, stops, counts.astype(int), strict=True)
+        self.x = np.concatenate([*(np.linspace(*span, endpoint=False) for span in spans), stops[-1:]])
+        cells = np.append(np.repeat(mesh.outline, counts.astype(int)), mesh.outline[-1])
+        self.first, self.second = (model.basis.sampler(cells, self.x, field) for field in (0, 1))
+        self.radius = np.zeros(len(self.x))
+        for tube, own in zip(model.case.segments, mesh.segments, strict=True):
+            self.radius[np.isin(cells, own)] = tube.outer_radius
+        for sleeve in mesh.sleeves:
+            covered = np.isin(cells, [*sleeve.cells, *sleeve.beside])
+            self.radius[covered] = np.maximum(self.radius, sleeve_radii(sleeve, self.x)[:, 1])[covered]
+
+    def axial_shape(self, unknowns: Array) -> BeamShape:
+        along = np.array([1.0, 0.0, 0.0])
+        sliding, twist = self.first @ unknowns, self.second @ unknowns
+        return BeamShape(self.x, self.radius, np.outer(sliding, along), np.outer(twist, along))
+
+    def lateral_shape(self, y: Array, z: Array) -> BeamShape:
+        """From the unknowns' amplitudes in each plane."""
+        nothing = np.zeros(len(self.x))
+        translation = np.column_stack([nothing, self.first @ y, self.first @ z])
+        rotation = np.column_stack([nothing, -(self.second @ z), self.second @ y])
+        return BeamShape(self.x, self.radius, translation, rotation)

@@ -1,0 +1,217 @@
+"""The beam's matrices.
+
+The axial and the lateral pair of fields (see `fem.beam`) have one numbering. Lateral matrices are
+Hermitian, and real for a balanced wall. None holds the supports: `with_supports` adds them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from shaftfe.arrays import Array, Indices
+from shaftfe.case import Case
+from shaftfe.fem.beam import (
+    BeamBasis,
+    LegendreLine,
+    SineLine,
+    geometric_form,
+    in_planes,
+    slope_form,
+    timoshenko_form,
+    value_form,
+)
+from shaftfe.mesh.beam import DEFAULT_ELEMENTS, beam_mesh
+from shaftfe.models.beam.sections import beam_sections, bond_springs
+from shaftfe.models.beam.supports import Support, supported_ends, supports_of
+
+DEGREE = 5
+DEFAULT_TERMS = 10
+Matrix = sparse.csr_matrix
+
+
+class BeamModel:
+    """A case on polynomial elements, or with `terms` on one trigonometric element for each span."""
+
+    def __init__(
+        self, case: Case, elements: int = DEFAULT_ELEMENTS, split: int = 1, terms: int | None = None
+    ) -> None:
+        self.case, self.terms = case, terms
+        self.mesh = beam_mesh(case, 1 if terms else elements, split)
+        line = SineLine(terms) if terms else LegendreLine(DEGREE + 1)
+        self.basis = BeamBasis(self.mesh.x, self.mesh.cells, line)
+        self.sections = beam_sections(case, self.mesh, self.basis.x)
+        self.size = int(self.basis.N)
+
+    @property
+    def description(self) -> str:
+        count = len(self.mesh.cells)
+        kind = f"with {self.terms} trigonometric terms" if self.terms else f"of degree {DEGREE}"
+        return f"{count} beam element{'s' * (count > 1)} {kind}"
+
+    @cached_property
+    def mass(self) -> float:
+        """Of all that moves sideways, the discs and the supports' masses included, kg."""
+        return float(np.sum(self.sections.mass * self.basis.dx) + sum(body[1] for body in self._bodies))
+
+    @cached_property
+    def supports(self) -> tuple[Support, ...]:
+        return supports_of(self.case, self.mass)
+
+    @property
+    def isotropic(self) -> bool:
+        """Whether every support is alike in y and z."""
+        return all(len(set(s.stiffness)) == len(set(s.damping)) == 1 for s in self.supports)
+
+    def unknown_at(self, position: float, field: int = 0) -> int:
+        """The number of a field's unknown at the node nearest to a position."""
+        return int(self.basis.nodal_dofs[field, self.mesh.node_at(position)])
+
+    @property
+    def highest_terms(self) -> Indices:
+        """The unknowns of each element's last function. Without them the model is one degree coarser."""
+        return self.basis.interior_dofs[-2:].ravel()
+
+    @cached_property
+    def lateral_stiffness(self) -> Matrix:
+        return self._flexure(self.sections.lateral) + self._bonds("deflection", "tilt")
+
+    @cached_property
+    def lateral_loss(self) -> Matrix:
+        """The stiffness, with each part of the strain energy weighted by its damping ratio."""
+        return self._flexure(self.sections.loss) + self._bonds("deflection", "tilt", lossy=True)
+
+    @cached_property
+    def lateral_mass(self) -> Matrix:
+        tilt = self.sections.diametral_inertia * self.case.rotor.rotary_inertia
+        return self._inertia(self.sections.mass, tilt, ((b[0], b[1], b[3]) for b in self._bodies))
+
+    @cached_property
+    def gyroscopic(self) -> Matrix:
+        """G in M q'' - i W G q' + K q = 0, at the speed W."""
+        polar = self._inertia(
+            0.0, 2 * self.sections.diametral_inertia, ((b[0], 0, b[2]) for b in self._bodies)
+        )
+        return polar * float(self.case.rotor.gyroscopic)
+
+    @cached_property
+    def axial_stiffness(self) -> Matrix:
+        return slope_form.assemble(self.basis, law=self.sections.axial) + self._bonds("sliding", "twist")
+
+    @cached_property
+    def axial_mass(self) -> Matrix:
+        polar = 2 * self.sections.diametral_inertia
+        return self._inertia(self.sections.mass, polar, (body[:3] for body in self._bodies))
+
+    def geometric_stiffness(self, tension: float, torque: float) -> Matrix:
+        """The lateral stiffness of end loads. Tube and sleeves bend together, so the outline carries them."""
+        carrying = np.zeros(self.basis.x.shape)
+        carrying[self.mesh.outline] = 1.0
+        return geometric_form.assemble(self.basis, tension=tension * carrying, torque=torque * carrying)
+
+    @cached_property
+    def unbalance(self) -> Array:
+        """The lateral load per squared speed, kg m, in axes that turn with the shaft."""
+        given = self.case.loads.eccentricity
+        offset: Any = given or 0.0
+        if isinstance(given, tuple):
+            offsets = [point.eccentricity * np.exp(1j * np.radians(point.phase)) for point in given]
+            offset = np.interp(self.basis.x, [point.position for point in given], offsets, 0.0, 0.0)
+        shares = np.einsum(
+            "cp,cpf->fc", offset * self.sections.mass * self.basis.dx, self.basis.values[:, :, 0]
+        )
+        load = np.zeros(self.size, dtype=complex)
+        np.add.at(load, self.basis.element_dofs, shares)
+        for point in self.case.unbalances:
+            load[self.unknown_at(point.position)] += point.magnitude * np.exp(1j * np.radians(point.phase))
+        return load
+
+    @cached_property
+    def lateral_held(self) -> Indices:
+        """The unknowns that rigid supports and clamps hold."""
+        held = [self.unknown_at(s.position) for s in self.supports if s.rigid]
+        return np.array(
+            held + [self.unknown_at(s.position, 1) for s in self.supports if s.clamped], dtype=int
+        )
+
+    def axial_held(self, twist: bool) -> Indices:
+        """The sliding, and if asked the twist, of the first supported end."""
+        ends = [self.mesh.ends[end] for end in supported_ends(self.case)[:1]]
+        return self.basis.nodal_dofs[: 1 + twist, ends].ravel()
+
+    def springs(self, plane: int) -> Matrix:
+        """The stiffness of the supports that are not rigid, in y (0) or in z (1)."""
+        diagonal = np.zeros(self.size)
+        for support in self.supports:
+            diagonal[self.unknown_at(support.position)] += 0.0 if support.rigid else support.stiffness[plane]
+        return sparse.diags(diagonal, format="csr")
+
+    def with_supports(self, other: Matrix) -> tuple[Matrix, Matrix, Indices]:
+        """The supported lateral stiffness, another matrix in the same coordinates, and the held unknowns.
+
+        Where a spring differs in y and z they are real and twice the size: the y parts, then the z parts.
+        """
+        if all(len(set(support.stiffness)) == 1 for support in self.supports):
+            return self.lateral_stiffness + self.springs(0), other, self.lateral_held
+        K = in_planes(self.lateral_stiffness) + sparse.block_diag([self.springs(0), self.springs(1)])
+        return K, in_planes(other), np.concatenate([self.lateral_held, self.lateral_held + self.size])
+
+    def matrices(self) -> dict[str, Matrix]:
+        """The real six-field K, M, G and Kg of the unsupported shaft: M q'' + W G q' + (K + Kg) q = 0.
+
+        The unknowns come in three blocks with the numbering of `basis`: (u, twist), (v, rotation about z)
+        and (w, minus the rotation about y). Kg is that of the case's torque and axial force.
+        """
+        loads, nothing = self.case.loads, sparse.csr_matrix((self.size, self.size))
+        pairs = {
+            "K": (self.axial_stiffness, self.lateral_stiffness),
+            "M": (self.axial_mass, self.lateral_mass),
+            "G": (nothing, -1j * self.gyroscopic),
+            "Kg": (nothing, self.geometric_stiffness(loads.axial_force or 0.0, loads.torque or 0.0)),
+        }
+        return {name: sparse.block_diag([a, in_planes(b)], format="csr") for name, (a, b) in pairs.items()}
+
+    @cached_property
+    def _bodies(self) -> list[tuple[int, float, float, float]]:
+        """The node, mass, polar and diametral inertia of each disc, flange and support mass."""
+        case, mesh = self.case, self.mesh
+        bodies = [
+            (mesh.node_at(d.position), d.mass, d.polar_inertia, d.diametral_inertia) for d in case.discs
+        ]
+        bodies += [(mesh.ends[end], case.supports.mass, 0.0, 0.0) for end in supported_ends(case)]
+        for end, joint in case.joints.items():
+            inertias = (joint.flange_mass, joint.flange_polar_inertia, joint.flange_diametral_inertia)
+            bodies.append((mesh.ends[end == "second"], *inertias))
+        return bodies
+
+    def _inertia(self, first: Any, second: Any, bodies: Iterable[tuple[int, float, float]]) -> Matrix:
+        diagonal = np.zeros(self.size)
+        for node, *inertias in bodies:
+            diagonal[self.basis.nodal_dofs[:, node]] += inertias
+        matrix = value_form.assemble(self.basis, first=first, second=second)
+        return matrix + sparse.diags(diagonal, format="csr") if diagonal.any() else matrix
+
+    def _flexure(self, law: Array) -> Matrix:
+        """Real where the coupling is round-off, which makes every later step cheaper."""
+        coupled = np.abs(law[..., 0, 1].imag) ** 2 > 1e-20 * np.abs(law[..., 0, 0] * law[..., 1, 1])
+        return timoshenko_form.assemble(self.basis, law=law if coupled.any() else law.real)
+
+    def _bonds(self, first: str, second: str, lossy: bool = False) -> Matrix:
+        """Two of `bond_springs` on the slip between tube and sleeve, whose cells have the same functions."""
+        shape, dofs = (self.size, self.size), self.basis.element_dofs
+        total = sparse.csr_matrix(shape)
+        for sleeve in self.mesh.sleeves:
+            springs = bond_springs(self.case, sleeve, self.basis.x[sleeve.beside])
+            spread = np.zeros((2, *self.basis.x.shape))
+            spread[:, sleeve.beside] = springs[first], springs[second]
+            spread *= springs["damping_ratio"] if lossy else 1.0
+            local = value_form.local(self.basis, first=spread[0], second=spread[1])[sleeve.beside]
+            both = np.vstack([dofs[:, sleeve.beside], dofs[:, sleeve.bonded]]).T
+            rows, columns = np.broadcast_arrays(both[:, :, None], both[:, None, :])
+            values = np.block([[local, -local], [-local, local]])
+            total += sparse.csr_matrix((values.ravel(), (rows.ravel(), columns.ravel())), shape=shape)
+        return total
