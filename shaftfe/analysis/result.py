@@ -28,6 +28,8 @@ class Check:
     """The deviation to expect inside the range of validity, as a fraction."""
     unsafe: bool = False
     """Whether a design sized by the closed form would be weaker than it seems."""
+    false_pass: bool = False
+    """Whether the closed form passes a requirement that the shaft fails."""
 
     @property
     def deviation(self) -> float | None:
@@ -46,6 +48,7 @@ class Check:
             "source": self.source,
             "expected_error": self.expected_error,
             "unsafe": self.unsafe,
+            "false_pass": self.false_pass,
         }
 
 

@@ -1,1 +1,26 @@
-"""The scikit-fem extension."""
+"""The scikit-fem extension: laminated shells on curved surfaces, and verified eigen-solvers.
+
+It knows nothing of shafts. The names in `__all__` are public.
+"""
+
+from shaftfe.fem.eigen import Root, lowest_root, lowest_roots, roots_below
+from shaftfe.fem.forms import BatchedForm
+from shaftfe.fem.mitc9 import ElementMITC9
+from shaftfe.fem.shell_basis import ShellBasis
+from shaftfe.fem.shell_forms import section_matrix, shell_geometric_stiffness, shell_mass, shell_stiffness
+from shaftfe.fem.surface import SurfaceMapping
+
+__all__ = [
+    "BatchedForm",
+    "ElementMITC9",
+    "Root",
+    "ShellBasis",
+    "SurfaceMapping",
+    "lowest_root",
+    "lowest_roots",
+    "roots_below",
+    "section_matrix",
+    "shell_geometric_stiffness",
+    "shell_mass",
+    "shell_stiffness",
+]

@@ -57,7 +57,10 @@ class Reduction:
         if replaced is not None:
             kept[replaced] = False
         plain = np.flatnonzero(kept)
-        places = np.concatenate([position[plain], [position[motion.dofs[0]] for motion in motions]])
+        # A motion of many unknowns stands beside the innermost of them, where it widens the band least.
+        inwardness = -np.abs(position - np.median(position))
+        innermost = np.array([m.dofs[np.argmax(inwardness[m.dofs])] for m in motions], dtype=int)
+        places = position[np.concatenate([plain, innermost])]
         column = np.argsort(np.argsort(places, kind="stable"))
         self.size = len(column)
         self._conditional = [(column[len(plain) + i], motion) for i, motion in enumerate(motions)]
@@ -121,18 +124,17 @@ class Reduction:
             T = T + self.phase(harmonic) * self._both[:, self.size :]
         return T[:, np.setdiff1d(np.arange(self.size), self.held(harmonic))]
 
-    def project(self, matrix: sparse.spmatrix, *, width: int = 0) -> CyclicMatrix:
+    def project(self, matrix: sparse.spmatrix) -> CyclicMatrix:
         """T^H A T for all harmonics at once.
 
-        The first matrix sets the storage for all that follow, so it must be the fullest. `width` reserves
-        a wider band.
+        The first matrix sets the storage for all that follow, so it must be the fullest.
         """
         product = (self._adjoint @ matrix @ self._both).tocoo()
         rows, columns = product.row % self.size, product.col % self.size
         turn = product.col // self.size - product.row // self.size
         reach = int(np.max(rows - columns, initial=0))
         if self._width is None:
-            self._width = max(reach, width)
+            self._width = reach
             self._banded = band_pays(self.size, self._width)
         turns = (0, 1, -1) if self.sectors > 1 else (0,)
         if not self._banded:

@@ -96,6 +96,11 @@ class ShellOperators:
         self._cartesian = self._inverse @ self._slopes
         self._director_slopes = self._cartesian @ directors[:, None]
 
+    @property
+    def curvature(self) -> Array:
+        """The sum of the surface's principal curvatures, 1 / R on a tube with outward normals."""
+        return np.sum(self._director_slopes * self.axes[:, :, :2], axis=(-1, -2))
+
     @cached_property
     def motion(self) -> Array:
         """u, then beta, in global components: (cells, points, 6, unknowns)."""

@@ -1,0 +1,126 @@
+"""From a case to its solution: run the analyses, gather the cross-checks, judge the requirements."""
+
+from __future__ import annotations
+
+import difflib
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from shaftfe.analysis.job import ANALYSES, Job, Progress
+from shaftfe.analysis.mass import shaft_mass
+from shaftfe.analysis.requirements import RULES, Requirement, judge_requirements
+from shaftfe.analysis.result import AnalysisResult, Check
+from shaftfe.case import Case
+from shaftfe.errors import CaseError, InputError, SolveError
+from shaftfe.version import __version__
+
+FORMAT = 1
+"""The version of the JSON results."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """All that one run found."""
+
+    case: Case
+    mass_kg: float
+    results: Mapping[str, AnalysisResult]
+    skipped: Mapping[str, str]
+    """For each analysis that the case has no data for, the reason and the input that would enable it."""
+    checks: tuple[Check, ...]
+    requirements: tuple[Requirement, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def passed(self) -> bool:
+        """No requirement fails, none that was asked for went unjudged, and no cross-check disagrees."""
+        unjudged = _unjudged(self.requirements, [*self.results, *self.skipped])
+        failed = any(requirement.passed is False for requirement in self.requirements)
+        return not (unjudged or failed or any(check.verdict == "disagrees" for check in self.checks))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON results. An analysis that did not run is null."""
+        notes = (note for result in self.results.values() for note in result.notes)
+        document = {
+            "format": FORMAT,
+            "version": __version__,
+            "title": self.case.title,
+            "mass_kg": self.mass_kg,
+            **{name: self.results[name].to_dict() if name in self.results else None for name in ANALYSES},
+            "checks": [check.to_dict() for check in self.checks],
+            "requirements": [requirement.to_dict() for requirement in self.requirements],
+            "warnings": self.warnings,
+            "notes": list(dict.fromkeys(notes)),
+            "skipped": self.skipped,
+        }
+        return _plain(document)
+
+
+def solve(case: Case, only: Iterable[str] | str | None = None, progress: Progress | None = None) -> Solution:
+    """Run the named analyses, or all that the case has data for."""
+    job = Job(case, progress)
+    results, skipped = {}, {}
+    try:
+        # The matrices are small or sparse, so BLAS threads only get in each other's way.
+        with _thread_pools().limit(limits=1, user_api="blas"):
+            for name in chosen_analyses(only):
+                if reason := job.missing(name):
+                    skipped[name] = reason
+                else:
+                    results[name] = job.result(name)
+    except CaseError as error:
+        raise CaseError(*error.faults, source=error.source or case.source) from error
+    except MemoryError as error:
+        raise SolveError("The model does not fit in memory. Use a coarser mesh.") from error
+    requirements = judge_requirements(case, results, skipped)
+    warnings = [*case.warnings, *(warning for result in results.values() for warning in result.warnings)]
+    warnings += [
+        f"requirements.{requirement.name} could not be judged: {requirement.reason}."
+        for requirement in _unjudged(requirements, [*results, *skipped])
+    ]
+    checks = tuple(check for result in results.values() for check in result.checks)
+    return Solution(
+        case, shaft_mass(case), results, skipped, checks, requirements, tuple(dict.fromkeys(warnings))
+    )
+
+
+def chosen_analyses(only: Iterable[str] | str | None) -> tuple[str, ...]:
+    """Valid names in their usual order, from a list or from comma-separated text."""
+    if only is None:
+        return ANALYSES
+    names = [str(name).strip().lower() for name in (only.split(",") if isinstance(only, str) else only)]
+    for name in names or [""]:
+        if name not in ANALYSES:
+            near = "".join(
+                f" Did you mean {match}?" for match in difflib.get_close_matches(name, ANALYSES, 1)
+            )
+            raise InputError(f'There is no analysis "{name}".{near} Choose from: {", ".join(ANALYSES)}.')
+    return tuple(name for name in ANALYSES if name in names)
+
+
+def _unjudged(requirements: Iterable[Requirement], asked: list[str]) -> list[Requirement]:
+    return [r for r in requirements if r.actual is None and RULES[r.name].analysis in asked]
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def _plain(value: Any) -> Any:
+    """Built-in types only, with null for any number that is not finite."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

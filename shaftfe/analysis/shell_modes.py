@@ -1,0 +1,165 @@
+"""Every natural mode of the shell, up to the first of each kind."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shaftfe.analysis.job import Job
+from shaftfe.analysis.refinement import Converged, Problem, Shells, Values, converge
+from shaftfe.analysis.shaft_results import Mode
+from shaftfe.case import Case
+from shaftfe.errors import SolveError
+from shaftfe.fem.eigen import Root, lowest_roots, roots_below
+from shaftfe.models.restraint import anchor_end, lateral_freedoms
+from shaftfe.models.shell.fields import ShellShape
+from shaftfe.models.shell.model import ShellModel
+from shaftfe.models.shell.naming import harmonic_of, mode_kind, waves_around
+from shaftfe.models.shell.short_waves import Waves
+
+_FIRST_OF = ("bending", "torsion", "ring")
+_SAME = 1e-6
+"""Two roots this close are one repeated mode."""
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The elastic modes, ascending, under names that identify them on any mesh."""
+
+    modes: dict[str, Mode]
+    rigid: int
+
+
+def shell_modes(job: Job, *, symmetric: bool = False) -> Converged[Spectrum]:
+    symmetric = symmetric and job.case.mesh.symmetry == "off"
+    return job.shared(
+        (Spectrum, symmetric), lambda: converge(job, _Vibration(Shells.of(job)), symmetric=symmetric)
+    )
+
+
+def listed_modes(found: Converged[Spectrum]) -> tuple[Mode, ...]:
+    spectrum = found.answer
+    rigid = (Mode(0.0, "rigid", spectrum.rigid, 0, 0.0),) if spectrum.rigid else ()
+    return (*rigid, *(replace(mode, mesh_error=found.errors[name]) for name, mode in spectrum.modes.items()))
+
+
+def rigid_roots(model: ShellModel, harmonic: int) -> int:
+    """How many of a harmonic's roots are rigid motions. The supports tell, so no small root is mistaken for one."""
+    sectors, lateral = model.mesh.sectors, lateral_freedoms(model.case)
+    along = 2 if anchor_end(model.case) is None and harmonic == 0 else 0
+    if sectors <= 2:
+        return along + (sum(lateral) if harmonic == sectors - 1 else 0)
+    return along + (lateral[0] if harmonic == 1 else 0)
+
+
+class _Vibration(Problem[Spectrum]):
+    subject = "the natural frequencies"
+
+    def __init__(self, shells: Shells) -> None:
+        self._shells, self._options = shells, shells.case.modal
+        self._limit = max(_first_limit(shells), self._options.up_to or 0.0)
+
+    def solve(self, model: ShellModel) -> Spectrum:
+        for _ in range(30):
+            root = (2 * math.pi * self._limit) ** 2
+            found = {
+                n: roots_below(model.stiffness(n), model.mass(n), root) for n in model.reduction.harmonics
+            }
+            modes = _named(model, found)
+            firsts = [
+                next((i for i, m in enumerate(modes) if _is_first(m, kind)), None) for kind in _FIRST_OF
+            ]
+            if len(modes) >= self._options.modes and None not in firsts:
+                below = sum(mode.frequency_Hz <= (self._options.up_to or 0.0) for mode in modes)
+                modes = modes[: max(self._options.modes, below, *(1 + (i or 0) for i in firsts))]
+                self._limit = max(1.01 * modes[-1].frequency_Hz, self._options.up_to or 0.0)
+                pairs = {n: 1 if model.reduction.is_real(n) else 2 for n in found}
+                return Spectrum(_by_name(modes), sum(pairs[n] * rigid_roots(model, n) for n in found))
+            self._limit *= 1.5
+        raise SolveError("The first bending, torsion and ring modes could not all be found.")
+
+    def repeat(self, answer: Spectrum, model: ShellModel) -> Values:
+        counts: Counter[int] = Counter()
+        for mode in answer.modes.values():
+            harmonic = harmonic_of(model, mode.waves or 0)
+            counts[harmonic] += (2 if mode.waves else 1) if model.reduction.is_real(harmonic) else 1
+        scale = (2 * math.pi * self._limit) ** 2
+        # Where a harmonic mixes wave numbers, their order changes with the mesh, so take some to spare.
+        mixed = model.mesh.sectors != model.mesh.around
+        found = {}
+        for n, count in counts.items():
+            wanted = min(count + rigid_roots(model, n) + mixed * (6 + count // 3), model.unknowns // 3)
+            found[n] = lowest_roots(model.stiffness(n), model.mass(n), wanted, scale=scale)
+        return self.values(Spectrum(_by_name(_named(model, found)), 0))
+
+    def values(self, answer: Spectrum) -> Values:
+        return {name: mode.frequency_Hz for name, mode in answer.modes.items()}
+
+    def waves(self, answer: Spectrum) -> Waves:
+        most = max(mode.waves or 0 for mode in answer.modes.values())
+        return self._shells.short_waves.vibration(self._limit) | Waves(around=most)
+
+    def headlines(self, answer: Spectrum, values: Values) -> Values:
+        names = {
+            kind: next(n for n, mode in answer.modes.items() if _is_first(mode, kind)) for kind in _FIRST_OF
+        }
+        return {f"first_{kind}_Hz": values[name] for kind, name in names.items() if name in values}
+
+
+def _is_first(mode: Mode, kind: str) -> bool:
+    """A breathing mode is listed as a ring mode with no waves, but it is not the one that is sought."""
+    return mode.kind == kind and (kind != "ring" or bool(mode.waves))
+
+
+def _first_limit(shells: Shells) -> float:
+    """A frequency near that of the last mode to be listed. It only saves time."""
+    case: Case = shells.case
+    compliance = inertia = 0.0
+    for segment, laminate in zip(case.segments, shells.laminates, strict=True):
+        polar = 2 * math.pi * segment.mean_radius**3
+        compliance += segment.length * np.linalg.inv(laminate.ABD()[:3, :3])[2, 2] / polar
+        inertia += segment.length * polar * laminate.inertia()[0]
+    inertia = inertia * (0.4 if anchor_end(case) else 0.1) + sum(disc.polar_inertia for disc in case.discs)
+    torsion = 1 / (2 * math.pi * math.sqrt(compliance * inertia))
+    return 1.1 * max(torsion, shells.short_waves.lowest_ring_frequency())
+
+
+def _named(model: ShellModel, found: dict[int, list[Root]]) -> list[Mode]:
+    modes = []
+    for harmonic, roots in found.items():
+        multiplicity = 1 if model.reduction.is_real(harmonic) else 2
+        own: list[Mode] = []
+        for root in roots[rigid_roots(model, harmonic) :]:
+            vector = model.reduction.expand(harmonic, root.vector)
+            waves = waves_around(model, harmonic, vector)
+            shape = ShellShape(model.mesh, model.frames, harmonic, vector)
+            frequency = math.sqrt(max(root.value, 0.0)) / (2 * math.pi)
+            mode = Mode(
+                frequency, mode_kind(model, harmonic, waves, vector), multiplicity, waves, shape=shape
+            )
+            twin = next((i for i, other in enumerate(own) if _are_twins(other, mode)), None)
+            if twin is None:
+                own.append(mode)
+            else:
+                own[twin] = replace(own[twin], multiplicity=2)
+        modes += own
+    return sorted(modes, key=lambda mode: mode.frequency_Hz)
+
+
+def _are_twins(first: Mode, second: Mode) -> bool:
+    """A whole mesh gives each mode with waves twice, a quarter wave apart."""
+    alike = first.multiplicity == second.multiplicity == 1 and first.waves == second.waves != 0
+    return alike and math.isclose(first.frequency_Hz, second.frequency_Hz, rel_tol=_SAME)
+
+
+def _by_name(modes: list[Mode]) -> dict[str, Mode]:
+    """Named by wave number and by the count of roots before them, which a pair that splits does not change."""
+    before: Counter[int | None] = Counter()
+    named = {}
+    for mode in modes:
+        named[f"{mode.waves} waves, root {before[mode.waves]}"] = mode
+        before[mode.waves] += mode.multiplicity
+    return named

@@ -1,0 +1,117 @@
+"""Stiffness, twist, ply stresses and first-ply failure under torque and axial force."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from shaftfe.analysis import thickness
+from shaftfe.analysis.checks.static import static_checks
+from shaftfe.analysis.job import Job
+from shaftfe.analysis.refinement import Problem, Shells, Values, converge
+from shaftfe.analysis.shaft_results import StaticResult
+from shaftfe.analysis.shell_stresses import TubeStresses
+from shaftfe.case import Case
+from shaftfe.laminate.failure import without_strengths
+from shaftfe.models.restraint import anchor_end
+from shaftfe.models.shell.fields import StaticField
+from shaftfe.models.shell.model import ShellModel
+
+_STIFFNESS = "torsional_stiffness_Nm_per_rad"
+
+
+def missing(case: Case) -> str | None:
+    if anchor_end(case) is None:
+        return (
+            'no end is supported to react the loads: set supports.ends, for example to ["pinned", "pinned"]'
+        )
+    return None
+
+
+def analyse(job: Job) -> StaticResult:
+    case = job.case
+    if thickness.shell_serves(case):
+        found = converge(job, _Static(Shells.of(job)))
+        result = replace(
+            _with_local_peaks(found.answer, Shells.of(job)),
+            mesh_error=max(found.errors.values()),
+            warnings=(*thickness.thick_wall_warnings(case), *found.warnings),
+            convergence=found.levels,
+        )
+    else:
+        from shaftfe.analysis.beam import beam_static
+
+        result = beam_static(job)
+        result = replace(result, warnings=(*thickness.beam_instead(case), *result.warnings))
+    return replace(
+        result, checks=static_checks(case, result), warnings=(*result.warnings, *_overloads(result))
+    )
+
+
+class _Static(Problem[StaticResult]):
+    subject = "the stiffness and strength"
+
+    def __init__(self, shells: Shells) -> None:
+        self._shells = shells
+
+    def solve(self, model: ShellModel) -> StaticResult:
+        case = model.case
+        per_torque, per_tension = model.unit_states
+        torque, force = case.loads.torque, case.loads.axial_force or 0.0
+        loaded = (torque or (0.0 if force else 1.0)) * per_torque + force * per_tension
+        stresses = TubeStresses(model, self._shells.laminates)
+        positive, negative = stresses.first_failures(per_torque, force * per_tension)
+        return StaticResult(
+            model="shell",
+            torsional_stiffness_Nm_per_rad=1 / model.twist(per_torque),
+            mesh_error=None,
+            torque_Nm=torque,
+            twist_deg=math.degrees(model.twist(loaded)) if torque is not None or force else None,
+            criterion=case.static.criterion,
+            positive=positive,
+            negative=negative,
+            ply_stresses=stresses.by_ply(loaded),
+            field=StaticField(model, loaded, case.static.criterion),
+            notes=(*self._strength_notes(), *stresses.notes),
+        )
+
+    def values(self, answer: StaticResult) -> Values:
+        failures = {"positive": answer.positive, "negative": answer.negative}
+        torques = {f"{side}_failure_torque_Nm": f.torque_Nm for side, f in failures.items() if f}
+        return {_STIFFNESS: answer.torsional_stiffness_Nm_per_rad, **torques}
+
+    def _strength_notes(self) -> tuple[str, ...]:
+        names = dict.fromkeys(
+            name for laminate in self._shells.laminates for name in without_strengths(laminate)
+        )
+        if not names:
+            return ()
+        return (
+            f"There is no failure torque, because no strengths are given for {' and '.join(names)}: "
+            "a ply needs Xt, Xc, Yt, Yc and S, and a metal yield_strength.",
+        )
+
+
+def _with_local_peaks(result: StaticResult, shells: Shells) -> StaticResult:
+    assert result.field is not None
+    model = result.field.model
+    per_torque, per_tension = model.unit_states
+    held = (model.case.loads.axial_force or 0.0) * per_tension
+    positive, negative = TubeStresses(model, shells.laminates, local=True).first_failures(per_torque, held)
+    return replace(result, local_positive=positive, local_negative=negative)
+
+
+def _overloads(result: StaticResult) -> tuple[str, ...]:
+    """A load beyond a failure that no requirement would show."""
+    torque = result.torque_Nm or 0.0
+    free, local = (
+        (result.negative, result.local_negative) if torque < 0 else (result.positive, result.local_positive)
+    )
+    if free and free.torque_Nm == 0:
+        return (f"loads.axial_force alone breaks ply {free.ply}, so the tube can carry no torque.",)
+    if free and local and local.torque_Nm <= abs(torque) < free.torque_Nm:
+        return (
+            f"The free length bears the loads, but the local stress at x = {local.position_m * 1e3:.4g} mm "
+            f"breaks ply {local.ply} at {local.torque_Nm:.4g} N m.",
+        )
+    return ()

@@ -1,0 +1,125 @@
+"""What a shell mesh holds, and how one sector of it becomes the whole shaft."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from shaftfe.arrays import Array, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """Cells of one type that share a wall. They lie on its middle surface and face outward."""
+
+    name: str
+    cell_type: str
+    """meshio's name, in meshio's node order."""
+    cells: Indices
+    segment: int
+    """The index of the tube segment that gives the wall or, for a sleeve, that it is bonded to."""
+    sleeve: tuple[str, str] | None = None
+    """For a sleeve, the joint's end and the part's name."""
+    offset: float = 0.0
+    """The distance from the tube's middle surface out to this one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ring:
+    """The nodes of one cross-section, with the length of edge that each stands for."""
+
+    nodes: Indices
+    weights: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Bond:
+    """An adhesive layer between two walls whose nodes face each other."""
+
+    name: str
+    end: str
+    part: str
+    inner: Indices
+    outer: Indices
+    """The facing nodes, pair by pair."""
+    cells: Indices
+    """Nine-node cells that index those pairs."""
+
+
+@dataclass(frozen=True, eq=False)
+class ShellMesh:
+    """A shaft along x, or the first of `sectors` equal sectors of one, in metres."""
+
+    points: Array
+    normals: Array
+    """Outward, of unit length."""
+    patches: tuple[Patch, ...]
+    rings: Mapping[str, Ring]
+    """`end_first` and `end_second`, and `disc_1`, `bearing_1` and so on."""
+    rows: Indices
+    """Each node's cross-section, or its slice of the shaft, for counting the waves of a mode."""
+    around: int
+    """The number of elements around the whole shaft."""
+    ties: Indices = field(default_factory=lambda: np.empty((0, 2), dtype=int))
+    """Pairs across a step in radius: the second node follows the first."""
+    bonds: tuple[Bond, ...] = ()
+    sectors: int = 1
+    seam: Indices = field(default_factory=lambda: np.empty((0, 2), dtype=int))
+    """Pairs of a node on the sector's near edge and its image on the far edge."""
+
+    def whole(self) -> ShellMesh:
+        return self if self.sectors == 1 else self._whole
+
+    def spread(self, vectors: Array, harmonic: int = 0) -> Array:
+        """Vectors at this sector's nodes, carried to the nodes of `whole()` with a harmonic's phase."""
+        if self.sectors == 1:
+            return vectors
+        turned = self.turned(vectors[self._own])
+        if harmonic:
+            phases = np.exp(2j * np.pi * harmonic * np.arange(self.sectors) / self.sectors)
+            turned = turned * np.repeat(phases, len(self._own))[:, None]
+        return turned
+
+    def turned(self, vectors: Array) -> Array:
+        """Vectors (n, 3) turned into each sector, one sector after another."""
+        angles = 2 * np.pi * np.arange(self.sectors)[:, None] / self.sectors
+        (x, y, z), cos, sin = vectors.T, np.cos(angles), np.sin(angles)
+        return np.stack([x + 0 * cos, cos * y - sin * z, sin * y + cos * z], axis=-1).reshape(-1, 3)
+
+    @cached_property
+    def _own(self) -> Indices:
+        return np.setdiff1d(np.arange(len(self.points)), self.seam[:, 1])
+
+    @cached_property
+    def _whole(self) -> ShellMesh:
+        own, copies = self._own, np.arange(self.sectors)[:, None]
+        image = np.empty((self.sectors, len(self.points)), dtype=int)
+        image[:, own] = copies * len(own) + np.arange(len(own))
+        image[:, self.seam[:, 1]] = np.roll(image[:, self.seam[:, 0]], -1, axis=0)
+
+        def ring(sector: Ring) -> Ring:
+            nodes, index = np.unique(image[:, sector.nodes].ravel(), return_inverse=True)
+            return Ring(nodes, np.bincount(index, np.tile(sector.weights, self.sectors)))
+
+        def bond(sector: Bond) -> Bond:
+            inner, first, index = np.unique(
+                image[:, sector.inner].ravel(), return_index=True, return_inverse=True
+            )
+            cells = index.reshape(self.sectors, -1)[:, sector.cells].reshape(-1, sector.cells.shape[1])
+            return replace(sector, inner=inner, outer=image[:, sector.outer].ravel()[first], cells=cells)
+
+        return ShellMesh(
+            points=self.spread(self.points),
+            normals=self.spread(self.normals),
+            patches=tuple(
+                replace(p, cells=image[:, p.cells].reshape(-1, p.cells.shape[1])) for p in self.patches
+            ),
+            rings={name: ring(sector) for name, sector in self.rings.items()},
+            rows=np.tile(self.rows[own], self.sectors),
+            around=self.around,
+            ties=np.unique(image[:, self.ties].reshape(-1, 2), axis=0),
+            bonds=tuple(bond(sector) for sector in self.bonds),
+        )

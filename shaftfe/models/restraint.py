@@ -1,0 +1,31 @@
+"""What the supports hold, whichever model stands on them."""
+
+from __future__ import annotations
+
+from shaftfe.case import Case
+
+ENDS = ("first", "second")
+
+
+def end_types(case: Case) -> dict[str, str]:
+    return dict(zip(ENDS, case.supports.ends, strict=True))
+
+
+def anchor_end(case: Case) -> str | None:
+    """The first supported end, which holds sliding and twist. The other end takes the loads."""
+    return next((end for end, kind in end_types(case).items() if kind != "free"), None)
+
+
+def lateral_freedoms(case: Case) -> tuple[int, int]:
+    """How many rigid motions the supports leave in the x-y and in the x-z plane: 0, 1 or 2."""
+    kinds = end_types(case)
+    if "clamped" in kinds.values():
+        return 0, 0
+    extension = {end: joint.fitting_extension for end, joint in case.joints.items()}
+    faces = {"first": -extension.get("first", 0.0), "second": case.length + extension.get("second", 0.0)}
+    counts = []
+    for plane in (0, 1):
+        held = [faces[end] for end, kind in kinds.items() if kind != "free"]
+        held += [bearing.position for bearing in case.bearings if bearing.stiffness[plane] > 0]
+        counts.append(2 if not held else int(max(held) - min(held) < 1e-4 * case.length))
+    return counts[0], counts[1]

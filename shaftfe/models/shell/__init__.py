@@ -1,0 +1,1 @@
+"""The shaft as a laminated shell."""

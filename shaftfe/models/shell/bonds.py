@@ -1,0 +1,69 @@
+"""The adhesive in the whole-shaft shell: a layer of springs between two walls' facing surfaces."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from shaftfe.arrays import Array, Indices
+from shaftfe.case import Case
+from shaftfe.fem.forms import BatchedForm
+from shaftfe.fem.shell import PER_NODE
+from shaftfe.fem.shell_basis import ShellBasis
+from shaftfe.fem.shell_forms import shell_mass
+from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.shell_mesh import Bond, ShellMesh
+
+
+@BatchedForm
+def _springs(basis: ShellBasis, w: Any) -> tuple[Array, Array]:
+    normal = basis.operators.axes[:, :, 2]
+    across = normal[..., :, None] * normal[..., None, :]
+    law = w.shear * (np.eye(3) - across) + w.peel * across
+    return basis.operators.motion[:, :, :3], law / w.thickness[..., None, None]
+
+
+def offset_link(
+    followers: Indices, leaders: Indices, offsets: Array, shape: tuple[int, int]
+) -> sparse.csr_matrix:
+    """The unknowns of points that ride on the normals of `leaders`, at the given distances."""
+    to, source = np.array([0, 1, 2, 3, 4, 0, 1]), np.array([0, 1, 2, 3, 4, 3, 4])
+    values = np.column_stack([np.ones((len(leaders), PER_NODE)), offsets, offsets])
+    rows, columns = PER_NODE * followers[:, None] + to, PER_NODE * leaders[:, None] + source
+    return sparse.csr_matrix((values.ravel(), (rows.ravel(), columns.ravel())), shape=shape)
+
+
+class BondLayer:
+    """Both walls' motions are carried along their normals to the middle of the bond, and compared there.
+
+    A rigid motion therefore strains nothing. The layer is thin, so it cannot contract sideways in peel.
+    """
+
+    def __init__(self, case: Case, mesh: ShellMesh, bond: Bond) -> None:
+        shape = JointShape.of(case, bond.end)
+        self._adhesive = case.materials[shape.joint.adhesive].elastic
+        normals = mesh.normals[bond.inner]
+        tube = mesh.points[bond.outer if bond.part == "inner_bond" else bond.inner]
+        low, high = shape.faces(bond.part, shape.x(tube[:, 0]))
+        middle = tube + (low + high)[:, None] / 2 * normals
+        self._basis = ShellBasis(middle, bond.cells, normals, left_handed=True)
+        low, high = shape.faces(bond.part, shape.x(self._basis.mapping.F(self._basis.X)[0]))
+        self._thickness = high - low
+        pairs, size = np.arange(len(middle)), (PER_NODE * len(middle), PER_NODE * len(mesh.points))
+        self._inner, self._outer = (
+            offset_link(pairs, nodes, np.sum((middle - mesh.points[nodes]) * normals, axis=1), size)
+            for nodes in (bond.inner, bond.outer)
+        )
+
+    def stiffness(self) -> sparse.csr_matrix:
+        E, nu, G = self._adhesive.E1, self._adhesive.nu12, self._adhesive.G12
+        peel = E * (1 - nu) / ((1 + nu) * (1 - 2 * nu))
+        gap = self._outer - self._inner
+        return gap.T @ _springs.assemble(self._basis, shear=G, peel=peel, thickness=self._thickness) @ gap
+
+    def inertia(self, tensor: Array) -> sparse.csr_matrix:
+        mean = (self._outer + self._inner) / 2
+        inertia = self._adhesive.density * self._thickness[..., None] * (1, 0, 0)
+        return mean.T @ shell_mass.assemble(self._basis, inertia=inertia, tensor=tensor) @ mean

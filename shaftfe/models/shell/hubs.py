@@ -1,0 +1,64 @@
+"""A cross-section's mean motion, through which springs, masses and loads act on the shell.
+
+A hub's six components are the translations along x, y and z and the rotations about them. They are the
+least-squares fit to its ring's motion, so a disc or a bearing does not stiffen the wall.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from shaftfe.arrays import Array, Indices
+from shaftfe.fem.shell import PER_NODE
+from shaftfe.fem.surface import cross
+from shaftfe.mesh.shell_mesh import Ring
+
+SLIDE, TWIST, SWAY, TILT = (0,), (3,), (1, 2), (4, 5)
+
+
+def hub_directions(sectors: int, harmonic: int) -> Array:
+    """Columns that span the hub motions of a harmonic. In harmonic 1, y + i z travels around the axis."""
+    axes = np.eye(6)
+    if sectors == 1:
+        return axes
+    if harmonic == 0:
+        return axes[:, [*SLIDE, *TWIST]]
+    if harmonic > 1:
+        return axes[:, :0]
+    return axes[:, [*SWAY, *TILT]] if sectors == 2 else axes[:, [1, 4]] + 1j * axes[:, [2, 5]]
+
+
+@dataclass(frozen=True, eq=False)
+class Hub:
+    """A ring with what is attached to it. `stiffness` and `inertia` hold one value for each component."""
+
+    ring: Ring
+    position: float
+    rigid: Array
+    """The ring's unknowns (nodes, 5, 6) in each of the six rigid motions."""
+    stiffness: Array = field(default_factory=lambda: np.zeros(6))
+    inertia: Array = field(default_factory=lambda: np.zeros(6))
+
+    @classmethod
+    def on(cls, ring: Ring, points: Array, frames: Array, **attached: Array) -> Hub:
+        points, frames = points[ring.nodes], frames[ring.nodes]
+        position = float(np.average(points[:, 0], weights=ring.weights))
+        arms = points - (position, 0.0, 0.0)
+        rigid = np.zeros((len(points), PER_NODE, 6))
+        rigid[:, :3, :3] = frames
+        rigid[:, :3, 3:] = cross(arms[:, None], frames)
+        rigid[:, 3:, 3:] = cross(frames[:, 2:], frames[:, :2])
+        return cls(ring, position, rigid, **attached)
+
+    @property
+    def dofs(self) -> Indices:
+        """(nodes, 5)."""
+        return PER_NODE * self.ring.nodes[:, None] + np.arange(PER_NODE)
+
+    def fit(self, directions: Array) -> Array:
+        """The matrix from the ring's displacements, `dofs[:, :3]`, to the amount of each direction."""
+        motions = (self.rigid[:, :3] @ directions).reshape(3 * len(self.rigid), -1)
+        weighted = motions.conj().T * np.repeat(self.ring.weights, 3)
+        return np.linalg.solve(weighted @ motions, weighted)

@@ -1,0 +1,213 @@
+"""A case and a shell mesh, as matrices."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from operator import add
+
+import numpy as np
+from scipy import sparse
+
+from shaftfe.arrays import Array
+from shaftfe.case import Case
+from shaftfe.fem.banded import Matrix
+from shaftfe.fem.cyclic import CyclicMatrix
+from shaftfe.fem.factor import Solve, factorize
+from shaftfe.fem.shell_basis import ShellBasis
+from shaftfe.fem.shell_forms import shell_geometric_stiffness, shell_mass, shell_stiffness
+from shaftfe.fem.surface import shape_functions
+from shaftfe.laminate import Laminate
+from shaftfe.mesh.shell_mesh import ShellMesh
+from shaftfe.models.restraint import anchor_end, lateral_freedoms
+from shaftfe.models.shell.bonds import BondLayer
+from shaftfe.models.shell.hubs import SLIDE, TILT, TWIST, hub_directions
+from shaftfe.models.shell.supports import make_hubs, make_reduction
+from shaftfe.models.shell.walls import Wall, segment_laminates
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """All the cells of one type, on one basis. Its walls follow each other in the order of its cells."""
+
+    basis: ShellBasis
+    walls: tuple[Wall, ...]
+
+    @cached_property
+    def section(self) -> Array:
+        return np.concatenate([wall.section() for wall in self.walls])
+
+    @cached_property
+    def inertia(self) -> Array:
+        parts = self.by_wall(self.basis.operators.curvature)
+        return np.concatenate([wall.inertia(curvature) for wall, curvature in parts])
+
+    def by_wall(self, values: Array) -> Iterator[tuple[Wall, Array]]:
+        """Split an array that runs over the cells."""
+        stops = np.cumsum([len(wall.patch.cells) for wall in self.walls])
+        return zip(self.walls, np.split(values, stops[:-1]), strict=True)
+
+
+class ShellModel:
+    """The shell's matrices, for each harmonic of the mesh's symmetry.
+
+    A *sector vector* has five unknowns for each of the mesh's nodes, as `ShellBasis` numbers them, in the
+    left-handed frame (x, hoop, outward). `reduction` maps a harmonic's own unknowns to it.
+    """
+
+    def __init__(self, case: Case, mesh: ShellMesh, laminates: tuple[Laminate, ...] | None = None) -> None:
+        self.case, self.mesh = case, mesh
+        laminates = laminates or segment_laminates(case)
+        cell_types = dict.fromkeys(patch.cell_type for patch in mesh.patches)
+        self.blocks = tuple(self._block(cell_type, laminates) for cell_type in cell_types)
+        self.frames = self.blocks[0].basis.frames
+        self.hubs = make_hubs(case, mesh, self.frames)
+        self.reduction = make_reduction(case, mesh, self.hubs)
+        self._bonds = [BondLayer(case, mesh, bond) for bond in mesh.bonds]
+        stiffness = [shell_stiffness.assemble(block.basis, section=block.section) for block in self.blocks]
+        self._K = self.reduction.project(reduce(add, stiffness + [bond.stiffness() for bond in self._bonds]))
+        self._kept: dict[tuple[str, int], Matrix] = {}
+
+    @property
+    def unknowns(self) -> int:
+        """In one harmonic."""
+        return self.reduction.size
+
+    def stiffness(self, harmonic: int) -> Matrix:
+        springs = {name: np.diag(hub.stiffness) for name, hub in self.hubs.items()}
+        return self._keep(
+            "K", harmonic, lambda: self._K.at(harmonic, diagonal=1.0, plus=self._on_hubs(harmonic, springs))
+        )
+
+    def mass(self, harmonic: int) -> Matrix:
+        masses = {name: np.diag(hub.inertia) for name, hub in self.hubs.items()}
+        return self._keep("M", harmonic, lambda: self._M.at(harmonic, plus=self._on_hubs(harmonic, masses)))
+
+    @cached_property
+    def nodal_area(self) -> Array:
+        """The area that each node stands for."""
+        area = np.zeros(len(self.mesh.points))
+        for block in self.blocks:
+            basis = block.basis
+            np.add.at(area, basis.cells, np.abs(basis.dx @ shape_functions(basis.elem.lagrange, basis.X)[0]))
+        return area
+
+    def wall_inertia(self, tensor: Array) -> sparse.csr_matrix:
+        """The integral of rho u . tensor u over walls and bonds, on sector vectors. The identity gives mass."""
+        walls = [
+            shell_mass.assemble(block.basis, inertia=block.inertia, tensor=tensor) for block in self.blocks
+        ]
+        return reduce(add, walls + [bond.inertia(tensor) for bond in self._bonds])
+
+    @cached_property
+    def wall_mass(self) -> sparse.csr_matrix:
+        return self.wall_inertia(np.eye(3))
+
+    def hub_motion(self, name: str, harmonic: int, vectors: Array) -> Array:
+        """A hub's six components in a sector vector, or in columns of them."""
+        hub, directions = self.hubs[name], hub_directions(self.mesh.sectors, harmonic)
+        return directions @ hub.fit(directions) @ vectors[hub.dofs[:, :3].ravel()]
+
+    def hub_energy(self, harmonic: int, vectors: Array, laws: Mapping[str, Array]) -> Array:
+        """One sector's share of q^H law q over the hubs, between columns of sector vectors."""
+        energy = np.zeros((vectors.shape[1],) * 2, dtype=complex)
+        for name, law in laws.items():
+            if harmonic < 2 and law.any():
+                motion = self.hub_motion(name, harmonic, vectors)
+                energy += motion.conj().T @ law @ motion / self.mesh.sectors
+        return energy
+
+    @property
+    def loaded_end(self) -> tuple[str, int]:
+        """The hub that takes the loads, and the sign with which it takes a positive one."""
+        return ("end_second", 1) if anchor_end(self.case) == "first" else ("end_first", -1)
+
+    @cached_property
+    def unit_states(self) -> tuple[Array, Array]:
+        """Sector vectors under a torque of 1 N m, and under a tension of 1 N."""
+        name, sign = self.loaded_end
+        hub, directions = self.hubs[name], hub_directions(self.mesh.sectors, 0)
+        loads = np.zeros((self.blocks[0].basis.N, 2))
+        shares = (directions @ hub.fit(directions))[[*TWIST, *SLIDE]].T
+        loads[hub.dofs[:, :3].ravel()] = sign * shares / self.mesh.sectors
+        torque, tension = self.deflection(loads).T
+        return torque, tension
+
+    def deflection(self, loads: Array) -> Array:
+        """The response to loads that are the same in every sector."""
+        return self.reduction.expand(0, self.solver(self.reduction.restrict(0, loads)))
+
+    def twist(self, state: Array) -> float:
+        """The loaded end's rotation in radians, positive as a positive torque turns it."""
+        name, sign = self.loaded_end
+        return float(sign * self.hub_motion(name, 0, state)[TWIST].real)
+
+    def membrane_forces(self, state: Array) -> list[Array]:
+        """(Nx, Ny, Nxy) at each block's integration points."""
+        return [
+            (block.section[..., :3, :] @ block.basis.strains(state)[..., None])[..., 0]
+            for block in self.blocks
+        ]
+
+    def geometric_stiffness(self, state: Array) -> sparse.csr_matrix:
+        """Kg of a static state, on sector vectors."""
+        pairs = zip(self.blocks, self.membrane_forces(state), strict=True)
+        return reduce(add, [shell_geometric_stiffness.assemble(block.basis, forces=N) for block, N in pairs])
+
+    @cached_property
+    def per_torque(self) -> CyclicMatrix:
+        """Kg for a torque of 1 N m."""
+        return self.reduction.project(self.geometric_stiffness(self.unit_states[0]))
+
+    @cached_property
+    def per_tension(self) -> CyclicMatrix:
+        """Kg for a tension of 1 N."""
+        return self.reduction.project(self.geometric_stiffness(self.unit_states[1]))
+
+    @cached_property
+    def _M(self) -> CyclicMatrix:
+        return self.reduction.project(self.wall_mass)
+
+    @cached_property
+    def solver(self) -> Solve:
+        """The inverse of the stiffness in harmonic 0."""
+        if self.mesh.sectors > 1 or not any(lateral_freedoms(self.case)):
+            return factorize(self.stiffness(0))
+        # The loads are in balance, so a spring that stops the whole mesh from swinging carries nothing.
+        springs = {name: np.diag(hub.stiffness) for name, hub in self.hubs.items()}
+        radius = self.case.segments[0].mean_radius
+        springs[f"end_{anchor_end(self.case)}"][TILT, TILT] = self.blocks[0].section[0, 0, 0, 0] * radius**2
+        return factorize(self._K.at(0, diagonal=1.0, plus=self._on_hubs(0, springs)))
+
+    def _block(self, cell_type: str, laminates: tuple[Laminate, ...]) -> Block:
+        patches = [patch for patch in self.mesh.patches if patch.cell_type == cell_type]
+        cells = np.concatenate([patch.cells for patch in patches])
+        basis = ShellBasis(self.mesh.points, cells, self.mesh.normals, left_handed=True)
+        positions = np.split(basis.mapping.F(basis.X)[0], np.cumsum([len(p.cells) for p in patches])[:-1])
+        walls = [Wall.of(self.case, laminates, patch, x) for patch, x in zip(patches, positions, strict=True)]
+        return Block(basis, tuple(walls))
+
+    def _keep(self, name: str, harmonic: int, build: Callable[[], Matrix]) -> Matrix:
+        """Keep a harmonic's matrix for reuse, unless there are so many that they would fill the memory."""
+        if (name, harmonic) in self._kept:
+            return self._kept[name, harmonic]
+        matrix = build()
+        if len(self.reduction.harmonics) <= 4 or self.unknowns * len(self.reduction.harmonics) < 30_000:
+            self._kept[name, harmonic] = matrix
+        return matrix
+
+    def _on_hubs(self, harmonic: int, laws: Mapping[str, Array]) -> sparse.csr_matrix | None:
+        """6 x 6 laws at the hubs, as one sector's share on a harmonic's unknowns."""
+        directions = hub_directions(self.mesh.sectors, harmonic)
+        total = None
+        for name, law in laws.items():
+            share = directions.conj().T @ law @ directions / self.mesh.sectors
+            if share.any():
+                hub = self.hubs[name]
+                spread = np.zeros((self.blocks[0].basis.N, len(share)), dtype=directions.dtype)
+                spread[hub.dofs[:, :3].ravel()] = hub.fit(directions).conj().T
+                reach = sparse.csr_matrix(self.reduction.restrict(harmonic, spread))
+                part = reach @ sparse.csr_matrix(share) @ reach.conj().T
+                total = part if total is None else total + part
+        return total

@@ -1,0 +1,54 @@
+"""What kind of mode a sector vector is, and how many waves it has around the tube."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+import numpy as np
+from scipy import sparse
+
+from shaftfe.arrays import Array
+from shaftfe.fem.shell import PER_NODE
+from shaftfe.models.shell.model import ShellModel
+
+ElasticKind = Literal["bending", "torsion", "axial", "ring"]
+
+
+def waves_around(model: ShellModel, harmonic: int, vector: Array) -> int:
+    """The wave number that holds most of the motion.
+
+    Harmonic n of N sectors mixes the wave numbers n + k N. With one element in a sector, only n is resolved.
+    """
+    mesh = model.mesh
+    if mesh.sectors == mesh.around:
+        return harmonic
+    motion = model.blocks[0].basis.displacements(vector)
+    angle = np.arctan2(mesh.points[:, 2], mesh.points[:, 1])
+    cos, sin = np.cos(angle), np.sin(angle)
+    parts = [motion[:, 0], cos * motion[:, 1] + sin * motion[:, 2], cos * motion[:, 2] - sin * motion[:, 1]]
+    numbers = np.arange(-mesh.around, mesh.around + 1)
+    numbers = numbers[(numbers - harmonic) % mesh.sectors == 0]
+    area = model.nodal_area
+    sums = sparse.csr_matrix((area, (mesh.rows, np.arange(len(area)))))
+    row_area = np.maximum(sums @ np.ones(len(area)), 1e-300)[:, None]
+    turns = np.exp(-1j * angle[:, None] * numbers)
+    share = sum(np.sum(np.abs(sums @ (part[:, None] * turns)) ** 2 / row_area, axis=0) for part in parts)
+    return int(np.argmax(np.bincount(np.abs(numbers), share)))
+
+
+def mode_kind(model: ShellModel, harmonic: int, waves: int, vector: Array) -> ElasticKind:
+    """One wave is bending, and more are ring modes. With none, the direction with most kinetic energy names it."""
+    if waves:
+        return "bending" if waves == 1 else "ring"
+    directions = np.tile([0, 1, 2, 0, 1], len(vector) // PER_NODE)
+    parts = vector[:, None] * (directions[:, None] == np.arange(3))
+    masses = {name: np.diag(hub.inertia) for name, hub in model.hubs.items()}
+    energy = parts.conj().T @ (model.wall_mass @ parts) + model.hub_energy(harmonic, parts, masses)
+    kinds: tuple[ElasticKind, ...] = ("axial", "torsion", "ring")
+    return kinds[int(np.argmax(np.diag(energy).real))]
+
+
+def harmonic_of(model: ShellModel, waves: int) -> int:
+    """The harmonic that holds a wave number."""
+    sectors = model.mesh.sectors
+    return min(waves % sectors, -waves % sectors)

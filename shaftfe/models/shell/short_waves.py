@@ -1,0 +1,111 @@
+"""Which waves a mesh must resolve.
+
+Two meshes can agree with each other and both be too coarse to show a short-wave mode at all. So each
+answer is set against the dispersion relation of an endless shallow shell, which is accurate for just
+those short waves. It sizes the mesh and never gives a result.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from shaftfe.arrays import Array
+from shaftfe.case import Case
+from shaftfe.laminate import Laminate
+
+_MARGIN = 1.1
+"""Waves that are critical within this factor of the answer count as rivals."""
+
+
+@dataclass(frozen=True)
+class Waves:
+    """The shortest waves in an answer: half their length along the shaft, and their number around it."""
+
+    half_length: float = np.inf
+    around: int = 0
+
+    def __or__(self, other: Waves) -> Waves:
+        return Waves(min(self.half_length, other.half_length), max(self.around, other.around))
+
+
+class Dispersion:
+    """The stiffness of one wall against w = cos(p x + q y), over a grid of p and of whole waves around."""
+
+    def __init__(self, laminate: Laminate, fraction: float, radius: float, length: float) -> None:
+        self.radius, self.mass = radius, float(laminate.inertia()[0])
+        shortest = max(np.pi / length, 1.5 / laminate.thickness)
+        along = np.geomspace(np.pi / length, shortest, 40)
+        most = 3 * np.sqrt(radius / laminate.thickness) + 6
+        self.p = p = np.concatenate([-along, along])[:, None]
+        self.n = np.unique(np.round(np.concatenate([[0], np.geomspace(2, most, 22)])))[None, :]
+        q = self.n / radius
+        ABD, shear = laminate.ABD(fraction), laminate.shear(fraction)
+        a = np.linalg.inv(ABD[:3, :3])
+        b = a @ ABD[:3, 3:]
+        force = np.stack(np.broadcast_arrays(q * q, p * p, -p * q), axis=-1)
+        curvature = force[..., [1, 0, 2]] * (1, 1, -2)
+        bending = np.sum(curvature @ (ABD[3:, 3:] - ABD[3:, :3] @ b) * curvature, axis=-1)
+        sheared = 1 / (
+            1 / bending + 1 / (shear[0, 0] * p * p + 2 * shear[0, 1] * p * q + shear[1, 1] * q * q)
+        )
+        coupling = np.sum(force @ b * curvature, axis=-1)
+        self.stiffness = sheared + (p * p / radius + coupling) ** 2 / np.sum(force @ a * force, axis=-1)
+
+    def torque(self, tension: float) -> Array:
+        """The magnitude of the torque, in either direction, at which each wave buckles."""
+        stiffness = self.stiffness + tension / (2 * np.pi * self.radius) * self.p**2
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.where(self.n > 0, np.pi * self.radius**3 * stiffness / np.abs(self.p * self.n), np.inf)
+
+    def compression(self) -> Array:
+        return 2 * np.pi * self.radius * self.stiffness / self.p**2
+
+    def frequency(self) -> Array:
+        """In Hz. The shallow shell knows only radial motion, so waves that stretch the hoop are left out."""
+        return np.where(self.n > 0, np.sqrt(self.stiffness / self.mass) / (2 * np.pi), np.inf)
+
+    def waves(self, chosen: Array) -> Waves:
+        if not chosen.any():
+            return Waves()
+        return Waves(float(np.pi / np.max(np.abs(self.p) * chosen)), int(np.max(self.n * chosen)))
+
+
+class ShortWaves:
+    """The dispersion relations of all a shaft's walls."""
+
+    def __init__(self, case: Case, laminates: tuple[Laminate, ...]) -> None:
+        self._walls = [
+            Dispersion(laminate, fraction, segment.mean_radius, case.length)
+            for segment, laminate in zip(case.segments, laminates, strict=True)
+            for fraction in ((0.0, 0.25, 0.5, 0.75, 1.0) if laminate.steered else (0.5,))
+        ]
+
+    def buckling(self, loads: Callable[[Dispersion], Array], found: float) -> Waves:
+        """The waves that could undercut a buckling load that was found.
+
+        The endless shell's weakest wave counts, and so does the weakest among those short enough not to
+        feel the ends: a long wave that the ends stiffen must not hide a short one that they do not.
+        """
+        waves = Waves()
+        for wall in self._walls:
+            critical = loads(wall)
+            short = np.abs(wall.p) >= 6 * np.min(np.abs(wall.p))
+            for among in (critical, np.where(short, critical, np.inf)):
+                if among.min() < _MARGIN * found:
+                    near = among <= among.min() + 0.002 * abs(among.min())
+                    longest = np.min(np.where(near, np.abs(wall.p), np.inf))
+                    waves |= wall.waves(near & (np.abs(wall.p) == longest))
+        return waves
+
+    def vibration(self, limit: float) -> Waves:
+        """The shortest waves of the modes below a frequency in Hz."""
+        waves = Waves()
+        for wall in self._walls:
+            waves |= wall.waves(wall.frequency() < limit)
+        return waves
+
+    def lowest_ring_frequency(self) -> float:
+        return float(min(wall.frequency().min() for wall in self._walls))

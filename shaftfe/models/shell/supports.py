@@ -1,0 +1,116 @@
+"""Ends, bearings, discs and steps in radius, as hubs and constraints of the shell."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from shaftfe.arrays import Array, Indices
+from shaftfe.case import Case
+from shaftfe.fem.cyclic import Motion, Reduction
+from shaftfe.fem.shell import PER_NODE
+from shaftfe.mesh.shell_mesh import ShellMesh
+from shaftfe.models.restraint import ENDS, anchor_end, end_types
+from shaftfe.models.shell.bonds import offset_link
+from shaftfe.models.shell.hubs import SLIDE, SWAY, TILT, TWIST, Hub, hub_directions
+
+
+def make_hubs(case: Case, mesh: ShellMesh, frames: Array) -> dict[str, Hub]:
+    """A hub for each ring, by the ring's name."""
+
+    def hub(name: str, springs: tuple[float, float], mass: float, polar: float, diametral: float) -> Hub:
+        stiffness, inertia = (
+            np.array([0, *springs, 0, 0, 0.0]),
+            np.array([*[mass] * 3, polar, *[diametral] * 2]),
+        )
+        return Hub.on(mesh.rings[name], mesh.points, frames, stiffness=stiffness, inertia=inertia)
+
+    hubs = {}
+    for end, kind in end_types(case).items():
+        spring, mass = (
+            (0.0, 0.0) if kind == "free" else (case.supports.stiffness or 0.0, case.supports.mass or 0.0)
+        )
+        joint = case.joints.get(end)
+        flange = (
+            (joint.flange_mass, joint.flange_polar_inertia, joint.flange_diametral_inertia)
+            if joint
+            else (0, 0, 0)
+        )
+        hubs[f"end_{end}"] = hub(f"end_{end}", (spring, spring), mass + flange[0], flange[1], flange[2])
+    for number, disc in enumerate(case.discs, 1):
+        name = f"disc_{number}"
+        hubs[name] = hub(name, (0, 0), disc.mass, disc.polar_inertia, disc.diametral_inertia)
+    for number, bearing in enumerate(case.bearings, 1):
+        name = f"bearing_{number}"
+        hubs[name] = hub(name, bearing.stiffness, 0.0, 0.0, 0.0)
+    return hubs
+
+
+def make_reduction(case: Case, mesh: ShellMesh, hubs: dict[str, Hub]) -> Reduction:
+    """The ends' constraints, the ties and the sector's seam."""
+    leaders, followers = mesh.ties.T
+    replaced, motions = [_dofs(followers)], []
+    for end in ENDS:
+        kind, hub = end_types(case)[end], hubs[f"end_{end}"]
+        if kind == "free":
+            continue
+        anchor = end == anchor_end(case)
+        allowed = (() if anchor else TWIST) + (SWAY if case.supports.stiffness else ())
+        if kind == "diaphragm":
+            replaced.append(np.delete(hub.dofs, 3, axis=1).ravel())
+            motions += _warping(mesh, hub, anchor)
+        else:
+            replaced.append(hub.dofs.ravel())
+            allowed += (() if anchor else SLIDE) + (TILT if kind == "pinned" else ())
+        motions += _rigid_motions(mesh.sectors, hub, allowed)
+    links = None
+    if len(followers):
+        steps = np.sum((mesh.points[followers] - mesh.points[leaders]) * mesh.normals[leaders], axis=1)
+        links = offset_link(followers, leaders, steps, (PER_NODE * len(mesh.points),) * 2)
+    return Reduction(
+        np.repeat(_band_order(mesh), PER_NODE),
+        sectors=mesh.sectors,
+        seam=(_dofs(mesh.seam[:, 0]), _dofs(mesh.seam[:, 1])),
+        replaced=np.concatenate(replaced),
+        motions=tuple(motions),
+        links=links,
+    )
+
+
+def _dofs(nodes: Indices) -> Indices:
+    return (PER_NODE * nodes[:, None] + np.arange(PER_NODE)).ravel()
+
+
+def _band_order(mesh: ShellMesh) -> Indices:
+    """Each node's rank along the shaft. A closed ring is taken down both sides at once, to keep neighbours near."""
+    x, y, z = mesh.points.T
+    return np.argsort(np.lexsort((np.round(np.abs(np.arctan2(z, y)), 9), np.round(x / np.ptp(x), 9))))
+
+
+def _rigid_motions(sectors: int, hub: Hub, allowed: tuple[int, ...]) -> list[Motion]:
+    motions = []
+    for harmonic in range(min(sectors, 2)):
+        for direction in hub_directions(sectors, harmonic).T:
+            if set(np.flatnonzero(direction)) <= set(allowed):
+                motions.append(Motion(hub.dofs.ravel(), (hub.rigid @ direction).ravel(), only=harmonic))
+    return motions
+
+
+def _warping(mesh: ShellMesh, hub: Hub, anchor: bool) -> list[Motion]:
+    """Each node of a diaphragm slides along the axis. At the anchor, their mean is one unknown, and held."""
+    weights = np.zeros(len(mesh.points))
+    weights[hub.ring.nodes] = hub.ring.weights
+    weights[mesh.seam[:, 0]] += weights[mesh.seam[:, 1]]
+    own = np.flatnonzero(~np.isin(hub.ring.nodes, mesh.seam[:, 1]))
+    dofs, slides, weights = hub.dofs[own, :3], hub.rigid[own, :3, 0], weights[hub.ring.nodes[own]]
+    if not anchor:
+        return [Motion(*pair) for pair in zip(dofs, slides, strict=True)]
+    pivot = int(np.argmax(weights))
+    return [
+        Motion(dofs[pivot], slides[pivot], never=0)
+        if node == pivot
+        else Motion(
+            np.concatenate([dofs[node], dofs[pivot]]),
+            np.concatenate([slides[node], -weights[node] / weights[pivot] * slides[pivot]]),
+        )
+        for node in range(len(own))
+    ]
