@@ -50,7 +50,7 @@ class Reading:
 class Table(BaseModel):
     """A frozen, validated table of a case. Bad values raise `CaseError`."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, use_attribute_docstrings=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Groups of keys of which at most one may be given. `--set` on one of them drops the others."""
@@ -118,7 +118,10 @@ class Table(BaseModel):
             keys = ", ".join(list(cls.model_fields)[:3])
             raise refuse(f"{shown(data)} is not a table.", f"Give a table with keys such as {keys}.")
         values, faults, misspelt = _known_keys(cls, data)
-        values = cls.prepare(values, Reading.of(info))
+        try:
+            values = cls.prepare(values, Reading.of(info))
+        except CaseError as error:
+            raise CaseError(*faults, *error.faults) from None
         try:
             table, refused = handler(values), set()
         except ValidationError as error:
@@ -183,7 +186,9 @@ def _rules(table: type[Table]) -> list[str]:
 
 def _known_keys(table: type[Table], data: Mapping[Any, Any]) -> tuple[dict[str, Any], list[Fault], set[str]]:
     """The values under their proper keys, the faults of other keys, and the keys that those may stand for."""
-    values, faults, misspelt = {}, [], set()
+    values: dict[str, Any] = {}
+    faults: list[Fault] = []
+    misspelt: set[str] = set()
     fields = table.model_fields
     for typed, value in data.items():
         key = typed if typed in fields else spellings(table).get(folded(str(typed)))

@@ -119,6 +119,9 @@ class Case(Table):
             raise refuse(
                 f"There are {len(values['tube'])} segments.", f"Give 1 to {limits.SEGMENTS}.", "tube"
             )
+        for name in ("materials", "joint", "bearing", "disc", "unbalance"):
+            if isinstance(values.get(name), list | tuple | dict) and len(values[name]) > limits.TABLES:
+                raise refuse(f"There are more than the limit of {limits.TABLES} of these.", key=name)
         if values.get("bearing") and "supports" not in values:
             return values | {"supports": {"ends": "free"}}
         return values
@@ -152,7 +155,7 @@ class Case(Table):
         for number, (before, after) in enumerate(pairwise(self.tube), 2):
             step = abs(after.mean_radius - before.mean_radius)
             if step > max(before.wall_thickness, after.wall_thickness):
-                problem = f"The mean radius steps by {step * 1e3:.3g} mm from the segment before, more than the wall."
+                problem = f"The mean radius steps here by {step * 1e3:.3g} mm, more than the wall."
                 yield Fault(
                     f"tube.{number}", problem, "The step is tied rigidly, so a real shoulder is softer."
                 )

@@ -76,10 +76,13 @@ def _parse(text: str, is_column: Callable[[str], bool]) -> tuple[list[str], list
     twice = [name for name in names if name and list(map(folded, names)).count(folded(name)) > 1]
     if twice:
         raise refuse(f"The column {shown(twice[0])} appears twice.", "Keep one.", f"line {header_line}")
-    body = [record for record in records[1:] if not record[1][0].startswith("#")]
-    if body and not any(unit for _, unit in headings) and _is_unit_row(body[0][1]):
+    body = [record for record in records[1:] if not _is_comment(record[1])]
+    if body and _is_unit_row(body[0][1]):
         listed = [cell.strip("[]()-") for cell in body.pop(0)[1]] + [""] * len(names)
-        headings = list(zip(names, listed, strict=False))
+        pairs = list(zip(headings, listed, strict=False))
+        if any(unit and below and unit != below for (_, unit), below in pairs):
+            raise refuse("The row of units contradicts the headings.", "Keep one.", f"line {header_line + 1}")
+        headings = [(name, unit or below) for (name, unit), below in pairs]
     if not body:
         raise refuse("The table has a header but no rows.", "Add rows below the header.")
     numbers = [cell for _, cells in body for cell in cells if _BARE_NUMBER.fullmatch(cell)]
@@ -119,6 +122,15 @@ def _heading(cell: str) -> tuple[str, str]:
     return match["name"], "" if unit == "-" else unit
 
 
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's error value, such as #REF!, starts no comment: its row must not vanish."""
+    return (
+        cells[0].startswith("#")
+        and not re.match(r"#[A-Z#]{2}|#N/A", cells[0])
+        and not any(_BARE_NUMBER.fullmatch(cell) for cell in cells[1:])
+    )
+
+
 def _is_unit_row(cells: list[str]) -> bool:
     return not any(_STARTS_AS_NUMBER.match(cell) or cell.startswith(("<", "±")) for cell in cells) and any(
         re.fullmatch(r"\[[^\d\]][^\]]*\]|\(\D.*\)|mm|in|µm|°|deg|MPa|ksi|Nm|N\*m|rpm", cell) for cell in cells
@@ -143,7 +155,7 @@ def _row(line: int, cells: list[str], headings: list[tuple[str, str]], decimal_c
         if _BARE_NUMBER.fullmatch(cell):
             if decimal_comma and re.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d{3}", cell):
                 raise refuse(
-                    f"{shown(cell)} is ambiguous: among decimal commas, its point may be a thousands separator.",
+                    f"{shown(cell)} is ambiguous: among decimal commas, its point may mark thousands.",
                     "Save the numbers without thousands separators.",
                     f"line {line}",
                 )
@@ -180,7 +192,7 @@ Rows = Annotated[tuple[T, ...], FromCsv()]
 
 
 def table_rows(table: type[Table], path: Path) -> list[Row]:
-    """A CSV file's rows under the keys of `table`. Columns that number the rows or hold remarks are dropped."""
+    """A CSV file's rows under the keys of `table`, less any column of row numbers or remarks."""
     keys = spellings(table)
     try:
         names, rows = read_csv(path, lambda name: folded(name) in keys)

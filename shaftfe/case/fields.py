@@ -27,6 +27,7 @@ from pydantic_core import core_schema
 
 from shaftfe.case import limits, units
 from shaftfe.case.base import Reading, Table
+from shaftfe.case.library import library_name
 from shaftfe.case.messages import BRANCH, faults_of
 from shaftfe.case.text import folded, refuse, shown, suggestion, tidy
 from shaftfe.errors import CaseError, Fault
@@ -61,11 +62,18 @@ class Quantity:
         elif self.kind not in units.BARE and Reading.of(info).from_file:
             raise units.missing_unit(shown(value), self.kind)
         else:
-            number = float(value) if abs(value) < 1e300 else math.inf
+            number = _as_float(value)
         too_small = self.kind not in units.BARE and 0 < abs(number) < 1 / limits.MAGNITUDE
         if too_small or not abs(number) <= limits.MAGNITUDE:
             raise refuse(f"{shown(value)} is out of range.", "Check the number and its unit.")
         return number
+
+
+def _as_float(value: Any) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
 
 
 def bounded(test: Callable[[Any], bool], problem: str, mend: str = "") -> WrapValidator:
@@ -122,8 +130,8 @@ def _whole(value: Any) -> int:
     if (
         isinstance(number, bool)
         or not isinstance(number, numbers.Real)
-        or not abs(number) < 1e18
-        or number % 1
+        or not abs(_as_float(number)) < 1e18
+        or float(number) % 1
     ):
         raise refuse(f"{shown(value)} is not a whole number.", "Give one such as 12.")
     return int(float(number))
@@ -136,8 +144,10 @@ Choice = BeforeValidator(lambda value: folded(value) if isinstance(value, str) e
 
 
 def unknown_material(name: str, known: tuple[str, ...]) -> Fault:
-    mend = suggestion(name, known, "materials")
-    return Fault("", f"There is no material {shown(name)}.", f"{mend} A [materials.NAME] table defines one.")
+    mend = f"{suggestion(name, known[:200], 'materials')} A [materials.NAME] table defines one."
+    if listed := library_name(name):
+        mend = f'Add a table [materials.{listed}] with library = "{listed}", or with your own values.'
+    return Fault("", f"There is no material {shown(name)}.", mend)
 
 
 def _material_name(name: str, info: ValidationInfo) -> str:

@@ -191,6 +191,10 @@ class _Change:
 
     def in_list(self, node: Any, annotation: Any, steps: list[str]) -> list[Any]:
         tables = _tables(annotation)
+        if not any(get_origin(part) is tuple for part in parts_of(annotation)):
+            raise refuse(
+                f"This is {'a table' if tables else 'a single value'}, not a list.", "Leave the number out."
+            )
         if isinstance(node, str) and node.lstrip().startswith("<"):
             node = parse_layup(node)[0]
         if is_list(node):
@@ -227,7 +231,14 @@ class _Change:
             table = self.rewalled(table, name, deeper)
         if self.value is None:
             return table
-        return {key: value for key, value in table.items() if key not in rivals - self.beside}
+        if name == "library":
+            # Another library material must not keep the values of the one before.
+            rivals = set(table)
+        return {
+            key: value
+            for key, value in table.items()
+            if key not in rivals or folded(key) in self.beside - {name}
+        }
 
     def rewalled(self, wall: dict[str, Any], name: str, deeper: bool) -> dict[str, Any]:
         """A wall in the form that has the key `name`, where no choice of the user's is lost by the change."""

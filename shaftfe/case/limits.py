@@ -1,6 +1,6 @@
 """Limits on what a case may hold. Each is far above real use, and is checked before the memory is taken."""
 
-FILE_BYTES = 2_000_000
+FILE_BYTES = 1_000_000
 """A case file or a CSV table."""
 
 PLIES = 1000
@@ -12,6 +12,9 @@ LAYUP_NESTING = 8
 LAYUP_CHARACTERS = 20_000
 
 SEGMENTS = 200
+
+TABLES = 500
+"""Materials, bearings, discs or unbalances."""
 
 ROWS = 20_000
 """Entries of any other list, and rows of a CSV table in a case."""

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any
 
-from shaftfe.case.base import Table, spellings
+from shaftfe.case.base import Reading, Table, spellings
 from shaftfe.case.elastic import USUAL_NU23, Elastic
 from shaftfe.case.fatigue import SNCurve
 from shaftfe.case.fields import (
@@ -26,6 +26,8 @@ from shaftfe.case.fields import (
     either,
     key,
 )
+from shaftfe.case.library import filled_in, library, library_name
+from shaftfe.case.plausible import isotropic_doubts, ply_doubts
 from shaftfe.case.text import folded
 from shaftfe.errors import Fault
 
@@ -51,6 +53,11 @@ class _Material(Table):
     cost: Annotated[Number, NonNegative] | None = key("Price of one kilogram, in any one currency.", None)
     sn: Many[SNCurve] = key("S-N curves, for the fatigue analysis: one table or a list.", ())
     source: str | None = key("Where the data come from.", None)
+    library: str | None = key("A library material that gives the values left out here.", None)
+
+    @classmethod
+    def prepare(cls, values: dict[str, Any], reading: Reading) -> dict[str, Any]:
+        return filled_in(values)
 
 
 class PlyMaterial(_Material):
@@ -77,7 +84,8 @@ class PlyMaterial(_Material):
     damping_ratio: PlyDamping | None = key("Damping ratios: longitudinal, transverse and shear.", None)
 
     @classmethod
-    def prepare(cls, values: dict[str, Any], reading: Any) -> dict[str, Any]:
+    def prepare(cls, values: dict[str, Any], reading: Reading) -> dict[str, Any]:
+        values = super().prepare(values, reading)
         ratio = values.get("damping_ratio")
         if isinstance(ratio, float | int | str):
             return values | {"damping_ratio": dict.fromkeys(PlyDamping.model_fields, ratio)}
@@ -122,7 +130,14 @@ class PlyMaterial(_Material):
 
     def check_poisson_ratios(self) -> Iterator[Fault]:
         limit = math.sqrt(self.E1 / self.E2)
-        if abs(self.nu12) >= limit:
+        if limit <= abs(self.nu12) <= 0.6:
+            yield Fault(
+                "E1",
+                f"{self.E1 / 1e9:.4g} GPa is implausibly small beside E2 = {self.E2 / 1e9:.4g} GPa: "
+                f"with nu12 = {self.nu12:g} the ply would have negative stiffness.",
+                "Check the units of E1 and E2, and that they are not swapped.",
+            )
+        elif abs(self.nu12) >= limit:
             yield Fault(
                 "nu12",
                 f"{self.nu12:g} is an impossible Poisson ratio: the ply would have negative stiffness.",
@@ -142,8 +157,6 @@ class PlyMaterial(_Material):
             )
 
     def doubts(self, case: Case) -> Iterator[Fault]:
-        from shaftfe.case.plausible import ply_doubts
-
         return ply_doubts(self)
 
 
@@ -172,8 +185,6 @@ class IsotropicMaterial(_Material):
         return Elastic(E1=E, E2=E, E3=E, G12=G, G13=G, G23=G, nu12=nu, nu13=nu, nu23=nu, density=self.density)
 
     def doubts(self, case: Case) -> Iterator[Fault]:
-        from shaftfe.case.plausible import isotropic_doubts
-
         return isotropic_doubts(self)
 
 
@@ -181,8 +192,10 @@ def is_isotropic(value: Any) -> bool:
     """Which class a material's table is meant for: the one that knows more of its keys."""
     if not isinstance(value, Mapping):
         return isinstance(value, IsotropicMaterial)
-    keys = {folded(str(name)) for name in value}
-    return len(keys & set(spellings(IsotropicMaterial))) > len(keys & set(spellings(PlyMaterial)))
+    keys = {folded(str(name)): entry for name, entry in value.items()}
+    if known := library_name(keys.get("library")) if "library" in keys else None:
+        return "E" in library()[known]
+    return len(keys.keys() & spellings(IsotropicMaterial)) > len(keys.keys() & spellings(PlyMaterial))
 
 
 Material = PlyMaterial | IsotropicMaterial

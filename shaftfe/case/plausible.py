@@ -63,7 +63,7 @@ def ply_doubts(ply: PlyMaterial) -> Iterator[Fault]:
 
 def isotropic_doubts(material: IsotropicMaterial) -> Iterator[Fault]:
     found = [
-        *outside(material, "E", units.MODULUS, 1e6, 1100e9),
+        *outside(material, "E", units.MODULUS, 20e6, 1100e9),
         *outside(material, "density", units.DENSITY, 25, 23000),
     ]
     yield from found or _sound_speed(material)
@@ -77,7 +77,7 @@ def isotropic_doubts(material: IsotropicMaterial) -> Iterator[Fault]:
 
 
 def _sound_speed(material: Material) -> Iterator[Fault]:
-    """Steel typed in MPa has a rubber's modulus, but no rubber is so dense; no solid is stiffer than diamond."""
+    """Steel typed in MPa is too dense to be a rubber, and no solid carries sound faster than diamond."""
     E, density = material.elastic.E1, material.density
     speed = math.sqrt(E / density)
     if speed > 19000 or (density > 2000 and speed < 900):

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import os
-import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from shaftfe.case import limits
 from shaftfe.case.base import Reading
 from shaftfe.case.case import Case
 from shaftfe.case.keys import changed, material_names
+from shaftfe.case.syntax import parse_toml
 from shaftfe.case.text import printable, read_text, refuse
 from shaftfe.errors import CaseError, Fault
 
@@ -35,18 +34,17 @@ def loads_case(
 ) -> Case:
     """Read a case from the text of a case file. Files that it names are sought in `folder`."""
     reading = Reading(from_file=True, folder=folder)
+    faults: list[Fault] = []
     try:
-        data = changed(_parse_toml(text), overrides or {}, reading)
-        return Case.read(data, replace(reading, materials=material_names(data))).named(source)
+        data, faults = parse_toml(text)
+        if not data:
+            raise refuse("The file is empty.", "`shaftfe example hybrid` prints a case to start from.")
+        data = changed(data, overrides or {}, reading)
+        case = Case.read(data, replace(reading, materials=material_names(data)))
+        if not faults:
+            return case.named(source)
     except CaseError as error:
-        faults = list(error.faults[: limits.FAULTS_SHOWN])
-        if more := len(error.faults) - len(faults):
-            faults.append(Fault("", f"There are {more} more faults."))
-        raise CaseError(*faults, source=source) from None
-
-
-def _parse_toml(text: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except ValueError as error:
-        raise refuse(f"This is not valid TOML: {error}.") from None
+        faults += error.faults
+    more = len(faults) - limits.FAULTS_SHOWN
+    rest = [Fault("", f"There are {more} more faults.")] if more > 0 else []
+    raise CaseError(*faults[: limits.FAULTS_SHOWN], *rest, source=source)

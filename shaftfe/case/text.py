@@ -24,6 +24,7 @@ _LOOK_ALIKES = str.maketrans(
     dict.fromkeys("−–—‐‑‒﹣－", "-")
     | dict.fromkeys("\t\u00a0\u2007\u2009\u202f\u3000", " ")
     | dict.fromkeys("\u200b\ufeff", "")
+    | {chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width forms
     | {"μ": "µ", "º": "°", "˚": "°", "\u212a": "K", "℃": "°C", "℉": "°F"}
 )
 _NUMBER = re.compile(
@@ -65,7 +66,7 @@ def suggestion(name: str, valid: Iterable[str], noun: str = "keys") -> str:
     """The mend for an unknown name: the nearest valid one, or else all of them."""
     by_form = {folded(option): printable(option) for option in valid}
     form = folded(name)[:100]
-    nearest = difflib.get_close_matches(form, by_form, n=1, cutoff=0.7)
+    nearest = difflib.get_close_matches(form, by_form, n=1, cutoff=0.85)
     nearest = nearest or [option for option in by_form if len(form) > 2 and form in option]
     nearest = nearest or difflib.get_close_matches(form, by_form, n=1)
     if nearest:

@@ -10,20 +10,23 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 from pydantic import AfterValidator, BeforeValidator
 
 from shaftfe.case import limits, units
-from shaftfe.case.base import Table
+from shaftfe.case.base import Reading, Table
 from shaftfe.case.csv_table import Rows
 from shaftfe.case.fields import Angle, MaterialName, Size, between, either, is_list, key
 from shaftfe.case.layup import PlyAngle, parse_layup
 from shaftfe.case.materials import PlyMaterial
 from shaftfe.case.plausible import outside
 from shaftfe.case.text import refuse, shown
-from shaftfe.errors import Fault
+from shaftfe.errors import CaseError, Fault
 
 if TYPE_CHECKING:
     from shaftfe.case.case import Case
 
 DIAMETERS = ("mean_diameter", "inner_diameter", "outer_diameter")
 _WALL_FORMS = "Give the wall as plies; or as material, layup and ply_thickness; or as material and thickness."
+_TOO_MANY_PLIES = Fault(
+    "plies", f"There are more than the limit of {limits.PLIES} plies.", "Merge equal ones."
+)
 
 
 def _steered(value: Any) -> Any:
@@ -80,6 +83,12 @@ class Wall(Table):
     ply_thickness: Size | None = key("The thickness of each ply of the layup.", None)
     thickness: Size | None = key("The thickness of a wall of one material.", None)
 
+    @classmethod
+    def prepare(cls, values: dict[str, Any], reading: Reading) -> dict[str, Any]:
+        if is_list(values.get("plies")) and len(values["plies"]) > limits.PLIES:
+            raise CaseError(_TOO_MANY_PLIES)
+        return values
+
     @cached_property
     def stack(self) -> tuple[Ply, ...]:
         """The plies from the inside out, however the wall was given."""
@@ -116,9 +125,7 @@ class Wall(Table):
         for name in (name for name in given if name not in needed):
             yield Fault(name, f"This does not go with {needed[0]}.", _WALL_FORMS)
         if self.plies and len(self.plies) > limits.PLIES:
-            yield Fault(
-                "plies", f"There are more than the limit of {limits.PLIES} plies.", "Merge equal neighbours."
-            )
+            yield _TOO_MANY_PLIES
 
     def doubts(self, case: Case) -> Iterator[Fault]:
         yield from outside(self, "ply_thickness", units.LENGTH, 1e-5, 0.01)

@@ -62,8 +62,8 @@ _SPELLINGS = {
     "ms": _s.times("1e-3"),
     "min minute minutes": _s.times(60),
     "h hr hour hours": _s.times(3600),
-    "K kelvin °C degC": _K,
-    "°F degF": _K.times("5/9"),
+    "K kelvin °C degC C": _K,
+    "°F degF F": _K.times("5/9"),
     "rad radian radians": _rad,
     "mrad": _rad.times("1e-3"),
     "deg degree degrees °": TURN.times("1/360"),
@@ -98,7 +98,7 @@ UNITS = {name: unit for names, unit in _SPELLINGS.items() for name in names.spli
 JOINED = {
     **{
         f"{force}{arm}": (force, arm)
-        for force in ("N", "daN", "kN", "MN", "kgf")
+        for force in ("mN", "N", "daN", "kN", "MN", "kgf")
         for arm in ("m", "cm", "mm")
     },
     **{f"{mass}{arm}": (mass, arm) for mass in ("kg", "g") for arm in ("m", "cm", "mm")},
@@ -108,6 +108,3 @@ JOINED = {
     "kNs": ("kN", "s"),
 }
 """Products written without a sign. A power belongs to the second name: kgm2 is kg*m^2."""
-
-POUNDS = ("lb", "lbs", "pound", "pounds")
-"""These name a force wherever the quantity calls for one, as in ft-lb and lb/in."""

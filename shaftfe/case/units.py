@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from shaftfe.case.text import refuse, shown, split_number, tidy
-from shaftfe.case.unit_names import BASES, GRAVITY, JOINED, ONE, POUNDS, TURN, UNITS, Unit
+from shaftfe.case.unit_names import BASES, GRAVITY, JOINED, ONE, TURN, UNITS, Unit
 
 _POWER = r"(?:\s*(?:\^|\*\*)\s*(?P<marked>[+-]?\d|\([+-]?\d\))|(?P<bare>-?\d))?"
 _TOKEN = re.compile(rf'\s*(?:(?P<name>°?[A-Za-zµ_]+|[°%"″)]){_POWER}(?!\d)|(?P<sign>[*/(.·⋅•×∙-]|1(?=\s*/)))')
@@ -18,6 +18,8 @@ _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _NAMES = (*UNITS, *JOINED)
 _CLASHES = Counter(name.lower() for name in _NAMES)
 _ANY_CASE = {name.lower(): name for name in _NAMES if _CLASHES[name.lower()] == 1}
+_POUNDS = re.compile(r"(?i)(?<![a-z])(ft|in)?(lbs?|pounds?)(ft|in)?(?![a-z])")
+"""These name a force wherever the quantity calls for one, as in ft-lb and lb/in."""
 _PER_MINUTE = ("1/min", "/min", "min^-1", "min-1", "u/min", "tr/min")
 
 
@@ -99,7 +101,7 @@ def unit_size(text: str, kind: Kind) -> Fraction:
         text = "rpm"
     unit = parse_unit(text)
     as_force = (unit * GRAVITY).powers == wanted.powers
-    if as_force and any(word.lower().strip("ftin") in POUNDS for word in re.findall("[A-Za-z]+", text)):
+    if as_force and _POUNDS.search(text):
         unit = unit * GRAVITY
     if unit.powers != wanted.powers:
         raise _wrong_kind(text, unit, wanted, kind)
@@ -128,9 +130,10 @@ def _wrong_kind(text: str, unit: Unit, wanted: Unit, kind: Kind) -> Exception:
 def parse_unit(text: str) -> Unit:
     """A unit such as `N*m/rad`, `kg/m3` or `µm/(m·K)`."""
     plain = re.sub(r"(?i)(?:°|\bdeg\.?) ?([CF])\b", r"°\1", tidy(text).translate(_SUPERSCRIPTS))
+    plain = re.sub(r"\bgms?(?=\s*/\s*c)", "g", plain)
     malformed = refuse(
         f"{shown(text)} is not a unit.",
-        "Write one number, then unit names joined by * and /, with powers as in m^2. Arithmetic is not evaluated.",
+        "Write one number, then units joined by * and /, with powers as in m^2. Arithmetic is not evaluated.",
     )
     levels: list[list[tuple[int, Unit]]] = [[]]
     signs, position = [1], 0
@@ -199,7 +202,7 @@ def _from_pint(name: str) -> Unit:
         size, base = _registry().get_base_units(pint.util.UnitsContainer({canonical: 1}))
     except (pint.PintError, KeyError, ValueError):
         raise unknown from None
-    powers = dict(pint.util.to_units_container(base))
+    powers: dict[str, Any] = dict(pint.util.to_units_container(base))
     if not size or set(powers) - set(BASES) or any(power % 1 for power in powers.values()):
         raise unknown
     unit = Unit(Fraction(f"{size:.15g}"), tuple(int(powers.get(base_name, 0)) for base_name in BASES))
