@@ -77,12 +77,12 @@ class ShellModel:
     def stiffness(self, harmonic: int) -> Matrix:
         springs = {name: np.diag(hub.stiffness) for name, hub in self.hubs.items()}
         return self._keep(
-            "K", harmonic, lambda: self._K.at(harmonic, diagonal=1.0, plus=self._on_hubs(harmonic, springs))
+            "K", harmonic, lambda: self._K.at(harmonic, diagonal=1.0, plus=self.on_hubs(harmonic, springs))
         )
 
     def mass(self, harmonic: int) -> Matrix:
         masses = {name: np.diag(hub.inertia) for name, hub in self.hubs.items()}
-        return self._keep("M", harmonic, lambda: self._M.at(harmonic, plus=self._on_hubs(harmonic, masses)))
+        return self._keep("M", harmonic, lambda: self._M.at(harmonic, plus=self.on_hubs(harmonic, masses)))
 
     @cached_property
     def nodal_area(self) -> Array:
@@ -178,7 +178,7 @@ class ShellModel:
         springs = {name: np.diag(hub.stiffness) for name, hub in self.hubs.items()}
         radius = self.case.segments[0].mean_radius
         springs[f"end_{anchor_end(self.case)}"][TILT, TILT] = self.blocks[0].section[0, 0, 0, 0] * radius**2
-        return factorize(self._K.at(0, diagonal=1.0, plus=self._on_hubs(0, springs)))
+        return factorize(self._K.at(0, diagonal=1.0, plus=self.on_hubs(0, springs)))
 
     def _block(self, cell_type: str, laminates: tuple[Laminate, ...]) -> Block:
         patches = [patch for patch in self.mesh.patches if patch.cell_type == cell_type]
@@ -197,7 +197,7 @@ class ShellModel:
             self._kept[name, harmonic] = matrix
         return matrix
 
-    def _on_hubs(self, harmonic: int, laws: Mapping[str, Array]) -> sparse.csr_matrix | None:
+    def on_hubs(self, harmonic: int, laws: Mapping[str, Array]) -> sparse.csr_matrix | None:
         """6 x 6 laws at the hubs, as one sector's share on a harmonic's unknowns."""
         directions = hub_directions(self.mesh.sectors, harmonic)
         total = None

@@ -1,0 +1,147 @@
+"""The round shell in a frame that turns with it.
+
+With spin W, a wave exp(i (n theta + w t)) obeys (K + W^2 C + 2 W w H - w^2 M) q = 0. C is the geometric
+stiffness of the centrifugal prestress less the centrifugal pull on the motion itself, and H is i times the
+Coriolis matrix. Each mode at rest splits into two roots w: the lower travels forward, with the spin.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from shaftfe.arrays import Array
+from shaftfe.errors import SolveError
+from shaftfe.fem.banded import Matrix
+from shaftfe.fem.eigen import lowest_roots
+from shaftfe.fem.factor import factorize
+from shaftfe.fem.shell import PER_NODE
+from shaftfe.models.restraint import anchor_end
+from shaftfe.models.shell.model import ShellModel
+
+_ACROSS = np.diag([0.0, 1.0, 1.0])
+_TURN = np.array([[0.0, 0.0, 0.0], [0.0, 0.0, -1.0], [0.0, 1.0, 0.0]])
+_SPARE_MODES = 6
+
+
+@dataclass(frozen=True, eq=False)
+class SpinningWaves:
+    """One harmonic in a small M-orthonormal basis, whose first vectors are its modes at rest."""
+
+    waves: int
+    at_rest: Array
+    """The angular frequencies of those modes, rigid ones first."""
+    K: Array
+    C: Array
+    H: Array
+
+    def roots(self, spin: float, modes: range) -> tuple[Array, Array]:
+        """Each mode's forward and backward root (modes, 2) in rad/s, and their coordinates (modes, 2, basis).
+
+        A root is complex where the wave grows.
+        """
+        size, scale = len(self.K), self.at_rest[-1] + spin
+        stiffness = (self.K + spin**2 * self.C) / scale**2
+        values, vectors = linalg.eig(
+            np.block([[0 * self.K, np.eye(size)], [stiffness, 2 * spin / scale * self.H]])
+        )
+        shapes = vectors[:size] / np.linalg.norm(vectors[:size], axis=0)
+        # A mode's two roots are the two that are most like it, and that no other mode is more like.
+        chosen: dict[int, list[int]] = {mode: [] for mode in range(len(self.at_rest))}
+        taken: set[int] = set()
+        for flat in np.argsort(-np.abs(shapes[: len(chosen)]), axis=None):
+            mode, root = divmod(int(flat), 2 * size)
+            if len(chosen[mode]) < 2 and root not in taken:
+                chosen[mode].append(root)
+                taken.add(root)
+        pairs = np.array([sorted(chosen[mode], key=lambda root: values[root].real) for mode in modes])
+        return scale * values[pairs], shapes.T[pairs]
+
+    def from_ground(self, spin: float, roots: Array) -> Array:
+        """The frequencies in Hz at which the forward and the backward wave pass a point that stands still."""
+        return (roots.real - self.waves * spin) * (-1, 1) / (2 * np.pi)
+
+
+class SpinningShell:
+    def __init__(self, model: ShellModel) -> None:
+        self.model = model
+        self._across, self._turn = model.wall_inertia(_ACROSS), model.wall_inertia(_TURN)
+
+    @cached_property
+    def centrifugal_state(self) -> Array:
+        """The sector vector of the shaft spinning at 1 rad/s."""
+        model = self.model
+        position = np.zeros((len(model.mesh.points), PER_NODE))
+        position[:, :3] = np.einsum("pij,pj->pi", model.frames, model.mesh.points @ _ACROSS)
+        load = self._across @ position.ravel()
+        if anchor_end(model.case):
+            return model.deflection(load)
+        # The load is in balance, so 1 Hz of stiffness stops a free shaft from drifting and carries next to nothing.
+        solve = factorize(model.stiffness(0) + 40.0 * model.mass(0))
+        return model.reduction.expand(0, solve(model.reduction.restrict(0, load)))
+
+    @cached_property
+    def _centrifugal(self) -> Matrix:
+        walls = self.model.geometric_stiffness(self.centrifugal_state) - self._across
+        return self.model.reduction.project(walls)
+
+    def solve(
+        self, harmonic: int, K: Matrix, modes: range, spin: float, scale: float
+    ) -> tuple[SpinningWaves, Array]:
+        """A harmonic with stiffness K, reduced, and the verified roots of some of its modes at one speed.
+
+        The basis is the lowest modes at rest, and the static responses to their spin forces, which stand in
+        for all the higher modes. `scale` is the rough size of the squared angular frequencies.
+        """
+        model, M = self.model, self.model.mass(harmonic)
+        rest = lowest_roots(K, M, min(modes.stop + _SPARE_MODES, model.unknowns // 4), scale=scale)
+        flexibility = factorize(K + 0.01 * scale * M)
+        C, H = self._spin_matrices(harmonic)
+        basis = np.column_stack([root.vector for root in rest])
+        responses = flexibility(np.hstack([C @ basis[:, : modes.stop], H @ basis[:, : modes.stop]]))
+        basis = _extended(basis, responses, M)
+        products = [A @ basis for A in (K, C, H, M)]
+        at_rest = np.sqrt(np.maximum([root.value for root in rest], 0.0))
+        waves = SpinningWaves(harmonic, at_rest, *(basis.conj().T @ product for product in products[:3]))
+        roots, coordinates = waves.roots(spin, modes)
+        for root, shape in zip(roots.ravel(), coordinates.reshape(roots.size, -1), strict=True):
+            forces = [product @ shape for product in products]
+            unbalanced = forces[0] + spin**2 * forces[1] + 2 * spin * root * forces[2] - root**2 * forces[3]
+            size = np.vdot(basis @ shape, forces[0]).real + spin**2 + 0.01 * scale
+            if not abs(np.vdot(unbalanced, flexibility(unbalanced))) <= 1e-3 * size:
+                raise SolveError(
+                    "A frequency of the spinning shell failed its residual check. Is loads.speed far too high?"
+                )
+        return waves, roots
+
+    def _spin_matrices(self, harmonic: int) -> tuple[Matrix, Matrix]:
+        pulls, turns = {}, {}
+        for name, hub in self.model.hubs.items():
+            mass, polar, diametral = hub.inertia[[0, 3, 4]]
+            pulls[name] = linalg.block_diag(-mass * _ACROSS, (polar - diametral) * _ACROSS)
+            turns[name] = 1j * linalg.block_diag(mass * _TURN, (diametral - polar / 2) * _TURN)
+        return (
+            self._centrifugal.at(harmonic, plus=self.model.on_hubs(harmonic, pulls)),
+            self._coriolis.at(harmonic, plus=self.model.on_hubs(harmonic, turns)),
+        )
+
+    @cached_property
+    def _coriolis(self) -> Matrix:
+        return self.model.reduction.project(1j * self._turn)
+
+
+def _extended(modes: Array, more: Array, M: Matrix) -> Array:
+    """M-orthogonal modes scaled to unit mass, then an orthonormal basis of what `more` adds to them."""
+    inertia = M @ modes
+    norms = np.sqrt(np.sum(modes.conj() * inertia, axis=0).real)
+    modes, inertia = modes / norms, inertia / norms
+    for _ in range(2):
+        more = more - modes @ (inertia.conj().T @ more)
+        more = more / np.maximum(np.linalg.norm(more, axis=0), 1e-300)
+        sizes, mixes = np.linalg.eigh(more.conj().T @ (M @ more))
+        kept = sizes > 1e-10 * sizes[-1]
+        more = more @ (mixes[:, kept] / np.sqrt(sizes[kept]))
+    return np.hstack([modes, more])

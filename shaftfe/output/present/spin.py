@@ -1,0 +1,75 @@
+"""The spinning shell's travelling waves and hoop stress."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from shaftfe.analysis.spin_results import SpinResult, TravellingMode
+from shaftfe.case import Case
+from shaftfe.output.csv_file import Rows
+from shaftfe.output.document import Column, Facts, Figure, Paragraph, Section, Table
+from shaftfe.output.plot_style import COLOURS, GREY
+from shaftfe.output.units import Units
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_SIGNS = (
+    "Forward and backward waves are loaded, at speed, and seen from the ground. A ring mode's backward wave is "
+    "negative where the spin carries it forward. The JSON and CSV files also give what a gauge on the wall reads."
+)
+
+
+def section(result: SpinResult, case: Case, units: Units) -> Section:
+    show = partial(units.show, kind="frequency")
+    facts = [("Hoop stress", units.show(result.hoop_stress_Pa, "stress"))]
+    for mode in {mode.kind: mode for mode in reversed(result.modes)}.values():
+        loaded = f"{show(mode.loaded_Hz)} loaded; " if result.torque_Nm or result.axial_force_N else ""
+        waves = f"{show(mode.forward_Hz)} forward, {show(mode.backward_Hz)} backward"
+        facts.append((f"First {mode.kind}", loaded + waves))
+    columns = [
+        Column("Mode"),
+        *(Column(name, "frequency") for name in ("Unloaded", "Loaded", "Forward", "Backward")),
+        Column("Mesh error", "percent"),
+    ]
+    rows = [
+        (_name(m), m.rest_Hz, m.loaded_Hz, m.forward_Hz, m.backward_Hz, m.mesh_error) for m in result.modes
+    ]
+    details = [Table(columns, rows, "Modes of the shell at rest and at speed"), Paragraph(_SIGNS, "quiet")]
+    caption = (
+        "The shell's travelling waves against speed, seen from the ground: forward solid, backward dashed."
+    )
+    figures = [Figure("spin_waves", caption, partial(_draw, result, units))] if result.speed else []
+    title = f"Spinning shell at {units.show(result.speed, 'speed')}"
+    return Section(title, [Facts(sorted(facts))], [*details, *figures])
+
+
+def csv_tables(result: SpinResult, case: Case) -> Mapping[str, Rows]:
+    return {"spin_modes": result.to_dict()["modes"]}
+
+
+def _name(mode: TravellingMode) -> str:
+    return "bending" if mode.waves == 1 else f"ring, {mode.waves} waves"
+
+
+def _draw(result: SpinResult, units: Units, figure: matplotlib.figure.Figure) -> None:
+    """The lowest mode of each wave number, and the next bending modes while there are colours left."""
+    firsts = sorted({mode.waves: index for index, mode in reversed(list(enumerate(result.modes)))}.values())
+    shown = sorted(
+        [*firsts, *(i for i, m in enumerate(result.modes) if m.waves == 1 and i not in firsts)][:5]
+    )
+    speeds = np.linspace(0, 1.25 * result.speed, 6)
+    branches = np.array([result.branches(speed) for speed in speeds])
+    axes, rpm = figure.subplots(), speeds * 30 / np.pi
+    for index, colour in zip(shown, COLOURS, strict=False):
+        mode = result.modes[index]
+        label = f"{_name(mode)}, {units.show(mode.loaded_Hz, 'frequency')}"
+        axes.plot(rpm, branches[:, index, 0], color=colour, label=label)
+        axes.plot(rpm, branches[:, index, 1], color=colour, linestyle="--")
+    axes.axvline(result.speed * 30 / np.pi, color=GREY, linestyle=":", label="operating speed")
+    axes.set(xlabel="Speed (rpm)", ylabel="Frequency (Hz)", xlim=(0, rpm[-1]))
+    figure.legend(loc="outside right upper")
