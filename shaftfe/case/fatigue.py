@@ -160,6 +160,9 @@ class DutyBlock(Table):
     bending_amplitude: Annotated[Torque, NonNegative] = key("A fully reversed bending moment.", 0.0)
     name: str = key("A name for the block, shown in the results.", "")
 
+    def mean_force(self, case: Case) -> float:
+        return (case.loads.axial_force or 0.0) if self.axial_force_mean is None else self.axial_force_mean
+
     def check_amplitudes(self) -> Iterator[Fault]:
         if not (self.torque_amplitude or self.axial_force_amplitude or self.bending_amplitude):
             mend = "Give torque_amplitude, axial_force_amplitude or bending_amplitude."
@@ -175,6 +178,25 @@ class FatigueOptions(Table):
     )
     torque_life: TorqueLife | None = key("The torque-life curve of a tested shaft or joint.", None)
 
+    def faults(self, case: Case) -> Iterator[Fault]:
+        """Goodman's and Gerber's corrections need a static strength wherever there is a mean."""
+        if self.mean_stress not in ("goodman", "gerber"):
+            return
+        mend = 'Give it, or set mean_stress = "swt", which needs none.'
+        mean_torque, tested = any(block.torque_mean for block in self.duty), self.torque_life
+        if tested and tested.static_torque is None and (mean_torque or tested.ratio != -1):
+            yield Fault("torque_life.static_torque", "The correction for a mean torque needs this.", mend)
+        thermal = case.joint and case.loads.temperature_change
+        has_mean = mean_torque or thermal or any(block.mean_force(case) for block in self.duty)
+        for name in materials_in_use(case):
+            for curve in case.materials[name].sn:
+                stress = curve.stress_in(case, name)
+                if stress not in stresses_of(case, name) or not (has_mean or curve.ratio != -1):
+                    continue
+                if None in static_strengths(case, name, stress):
+                    keys = " and ".join(dict.fromkeys(filter(None, _strength_keys(case, name, stress))))
+                    yield Fault("mean_stress", f"The correction needs {keys} of {shown(name)}.", mend)
+
     def doubts(self, case: Case) -> Iterator[Fault]:
         if case.loads.bending_moment and not any(block.bending_amplitude for block in self.duty):
             problem = "loads.bending_moment alternates as the shaft turns, but no block has any bending."
@@ -183,12 +205,44 @@ class FatigueOptions(Table):
             )
 
 
+def materials_in_use(case: Case) -> tuple[str, ...]:
+    """Those of the wall, then those of the joints."""
+    in_wall = [ply.material for tube in case.segments for ply in tube.stack]
+    return tuple(dict.fromkeys(in_wall + [name for j in case.joint for name in (j.adhesive, j.fitting)]))
+
+
 def stresses_of(case: Case, material: str) -> tuple[str, ...]:
     """The stresses by which a material's fatigue is judged."""
     if not hasattr(case.materials[material], "E"):
         return PLY_STRESSES
     if any(joint.adhesive == material for joint in case.joint):
         return ADHESIVE_STRESSES
-    in_wall = any(ply.material == material for tube in case.segments for ply in tube.stack)
-    in_use = in_wall or any(joint.fitting == material for joint in case.joint)
-    return METAL_STRESSES if in_use else METAL_STRESSES + ADHESIVE_STRESSES
+    return METAL_STRESSES if material in materials_in_use(case) else METAL_STRESSES + ADHESIVE_STRESSES
+
+
+def static_strengths(case: Case, material: str | None, stress: str) -> tuple[float | None, float | None]:
+    """In tension and in compression, None where not given. No material stands for the tested shaft."""
+    if material is None:
+        tested = case.fatigue and case.fatigue.torque_life
+        return (tested.static_torque, tested.static_torque) if tested else (None, None)
+    tension, compression = (
+        getattr(case.materials[material], name) if name else math.inf
+        for name in _strength_keys(case, material, stress)
+    )
+    return tension, compression
+
+
+def _strength_keys(case: Case, material: str, stress: str) -> tuple[str, str | None]:
+    """A bond does not fail in compression. A metal's yield strength stands in for a tensile one."""
+    constants: Any = case.materials[material]
+    if stress == "von_mises":
+        yields = constants.yield_strength and not constants.tensile_strength
+        return ("yield_strength",) * 2 if yields else ("tensile_strength",) * 2
+    shear = "shear_strength" if hasattr(constants, "E") else "S"
+    return {
+        "fibre": ("Xt", "Xc"),
+        "transverse": ("Yt", "Yc"),
+        "shear": (shear, shear),
+        "interlaminar": ("interlaminar_shear", "interlaminar_shear"),
+        "peel": ("tensile_strength", None),
+    }[stress]

@@ -175,7 +175,7 @@ class Joint(Table):
         elif self.section == "hexagonal" and not depth < self.corner(tube) < 0.95 * tube.mean_radius:
             yield Fault(
                 "corner_radius",
-                f"A hexagon with this wall and sleeve cannot have corners of radius {_mm(self.corner(tube))}.",
+                f"With this wall and sleeve, the corners cannot have a radius of {_mm(self.corner(tube))}.",
                 f"Give more than {_mm(depth)}, the depth of the innermost face, and less than "
                 f"{_mm(0.95 * tube.mean_radius)}.",
             )

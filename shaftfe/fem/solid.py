@@ -97,7 +97,7 @@ class _BrickDofs(Dofs):
 
 
 class SolidBasis(CellBasis):
-    """Bricks with full integration. `cells` (m, 20) follow `NODES`; point p moves by unknowns 3 p to 3 p + 2."""
+    """Fully integrated bricks. `cells` (m, 20) follow `NODES`; point p has unknowns 3 p to 3 p + 2."""
 
     def __init__(self, points: Array, cells: Indices, quadrature: tuple[Array, Array] = FULL_RULE) -> None:
         corners, numbers = np.unique(cells[:, :8], return_inverse=True)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -42,6 +42,10 @@ class JointGrid:
 
     def layers(self, part: str) -> Indices:
         return np.flatnonzero(np.array(self.part) == part)
+
+    def widened(self, sectors: int) -> JointGrid:
+        """A round joint's grid, as one of so many sectors."""
+        return replace(self, angles=np.array([-1, 1]) * np.pi / sectors, sectors=sectors)
 
     def station(self, s: float) -> int:
         return int(np.argmin(np.abs(self.stations - s)))
@@ -127,7 +131,7 @@ def _through(shape: JointShape, stations: Array, fineness: float) -> tuple[Array
     sleeve = _divide([0, joint.fitting_thickness], lambda d: joint.bond_thickness + 1.2 * d, fineness)
     sleeve /= joint.fitting_thickness
     # An odd number of layers puts the bond's mid-surface inside an element, away from the singular corners.
-    bond = np.linspace(0, 1, 2 * int(fineness + 0.1) + 2)
+    bond = np.linspace(0, 1, 2 * int(1.4 * fineness) + 2)
     shares = {
         "inner_sleeve": 1 - sleeve[::-1],
         "outer_sleeve": sleeve,

@@ -41,9 +41,7 @@ def adherend_stresses(solid: JointSolid) -> tuple[LayerStress, ...]:
     mesh, grid, shape = solid.mesh, solid.mesh.grid, solid.mesh.shape
     joint = shape.joint
     # A real flange has a fillet where this model has a rigid, singular corner.
-    clear = (
-        min(joint.fitting_thickness, (joint.fitting_extension + joint.overlap) / 4) - joint.fitting_extension
-    )
+    clear = min(joint.fitting_thickness, joint.fitting_extension / 2) - joint.fitting_extension
     layers = np.concatenate([grid.layers(name) for name in ("tube", *(part.name for part in shape.sleeves))])
     cells = mesh.cells_in(layers)
     cells = cells[mesh.cell_places[cells, 0] < grid.station(grid.gauges[0])]

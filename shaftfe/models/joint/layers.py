@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from shaftfe.arrays import Array, Indices
-from shaftfe.case import Case, IsotropicMaterial, Material
+from shaftfe.case import Case, Material
 from shaftfe.fem.solid import NODES, SolidBasis, strain_transformation
+from shaftfe.laminate.ply import expansion as ply_expansion
 from shaftfe.laminate.solid import stiffness_3d
 from shaftfe.mesh.joint_mesh import BRICK, JointMesh
 
@@ -81,9 +82,5 @@ class Layers:
 
 
 def expansion(material: Material) -> Array:
-    """The free strain for 1 K in the material's axes; zero if not given. A ply swells alike across and through."""
-    if isinstance(material, IsotropicMaterial):
-        along = across = material.alpha or 0.0
-    else:
-        along, across = material.alpha1 or 0.0, material.alpha2 or 0.0
-    return np.array([along, across, across, 0.0, 0.0, 0.0])
+    """The free strain for 1 K in the material's axes. A ply swells alike across and through."""
+    return ply_expansion(material)[[0, 1, 1, 2, 2, 2]]

@@ -44,7 +44,7 @@ class JointSolid:
         return self.layers.mesh
 
     def stresses(self, cells: Indices, X: Array) -> Array:
-        """(cases, cells, points, 6) in the materials' axes, at reference points X (along, through, around)."""
+        """(cases, cells, points, 6) in the materials' axes, at reference points X (s, z, theta)."""
         stresses = np.empty((self.displacements.shape[1], len(cells), X.shape[1], 6))
         for start in range(0, len(cells), 4 * CHUNK):
             chunk = cells[start : start + 4 * CHUNK]
@@ -71,7 +71,7 @@ class JointSolid:
         grid = self.mesh.grid
         near, far = (self.twist(grid.station(s)) for s in grid.gauges)
         rate = (far - near) / (grid.gauges[1] - grid.gauges[0])
-        return 1 / (near - rate * (grid.gauges[0] - self.mesh.shape.reach))
+        return float(1 / (near - rate * (grid.gauges[0] - self.mesh.shape.reach)))
 
 
 def solve_joint(layers: Layers, *, bending: bool = False, report: Report = lambda text: None) -> JointSolid:
@@ -151,6 +151,6 @@ def _solve(K: sparse.csr_array, ties: Ties, harmonic: int, loads: Array, report:
     residual = np.linalg.norm(reduced @ solution - forces, axis=0)
     if not (residual <= _RESIDUAL * np.linalg.norm(forces, axis=0)).all():
         raise SolveError(
-            "The joint's solution is lost in round-off. Check the moduli and the bond_thickness, and their units."
+            "The joint's solution is lost in round-off. Check the moduli, bond_thickness and their units."
         )
     return T @ solution

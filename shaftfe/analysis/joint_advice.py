@@ -1,0 +1,119 @@
+"""What a reader of the joint study must be told: reasons for distrust, assumptions and advice."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from shaftfe.analysis.joint_results import JOINT_PARTS, JointEnd
+from shaftfe.case import Case, IsotropicMaterial, PlyMaterial
+from shaftfe.mesh.joint_grid import settling_length
+from shaftfe.models.joint.ties import FREE_LAYERS, is_grouped
+
+MESH_ERROR_LIMIT = 0.05
+"""Beyond this a mesh error is a warning, whatever the tolerance."""
+
+_PART_NAMES = {"bond": "bond", "tube_at_joint": "tube", "sleeve": "sleeve"}
+
+
+def warnings(case: Case, end: JointEnd, name: str) -> Iterator[str]:
+    """`name` is the joint as the subject of a sentence."""
+    yield from _mesh_warnings(case, end, name)
+    yield from _strength_warnings(case, end, name)
+    shape = end.field.solid.mesh.shape
+    reaches = [joint.reach(shape.tube) for joint in case.joints.values()]
+    bare = shape.tube.length - (sum(reaches) if len(case.segments) == 1 else shape.reach)
+    if bare < settling_length(shape):
+        yield (
+            f"{name} has only {bare * 1e3:.3g} mm of bare tube beside it, but is solved as if that tube "
+            f"ran on for {settling_length(shape) * 1e3:.3g} mm. Its neighbour may change its stresses."
+        )
+    if abs(sum(bond.torque_share for bond in end.bonds) - 1) > 0.005:
+        yield f"{name} does not balance its torque within 0.5% on this mesh. Raise joint.refinement."
+
+
+def _mesh_warnings(case: Case, end: JointEnd, name: str) -> Iterator[str]:
+    limit = (
+        min(case.mesh.tolerance, MESH_ERROR_LIMIT) if "tolerance" in case.mesh.given() else MESH_ERROR_LIMIT
+    )
+    errors = {"peak shear": (end.mesh_error, limit), "peak peel": (end.peel_mesh_error, 3 * MESH_ERROR_LIMIT)}
+    for part in JOINT_PARTS:
+        if (capacity := end.capacities[part]) and part == end.weakest:
+            errors[f"{_PART_NAMES[part]}'s capacity"] = (capacity.mesh_error or 0.0, MESH_ERROR_LIMIT)
+    for quantity, (error, allowed) in errors.items():
+        if error > allowed:
+            yield (
+                f"{name} has not settled: its {quantity} changed by {error:.1%} on the last mesh. "
+                "Raise joint.refinement, to 1.3 for example."
+            )
+
+
+def _strength_warnings(case: Case, end: JointEnd, name: str) -> Iterator[str]:
+    for part in JOINT_PARTS:
+        capacity, factor = end.capacities[part], end.strength_factors[part]
+        if capacity and capacity.weaker.torque_Nm == 0:
+            yield f"{name} fails in the {_PART_NAMES[part]} under the other loads, before any torque."
+        elif factor is not None and factor < 1:
+            yield (
+                f"{name} reaches the strength of its {_PART_NAMES[part]} at {factor:.0%} of the loads. "
+                "Beyond that, its elastic stresses do not hold."
+            )
+    adhesive = case.materials[case.joints[end.end].adhesive]
+    assert isinstance(adhesive, IsotropicMaterial)
+    if adhesive.shear_strength and not adhesive.tensile_strength and end.peak_peel_Pa > end.peak_shear_Pa / 4:
+        yield f"{name} peels, but its capacity counts only shear. Give the adhesive a tensile_strength."
+
+
+def notes(case: Case, end: JointEnd) -> Iterator[str]:
+    joint, loads, mesh = case.joints[end.end], case.loads, end.field.solid.mesh
+    if not (loads.torque or loads.axial_force or loads.bending_moment or loads.temperature_change):
+        yield "The case has no loads, so the joint's stresses are for a torque of 1 N m."
+    yield (
+        "Stresses at a bond's corners are singular, and none is reported. The bond's are read on its "
+        f"mid-surface; the tube's and the sleeve's are means over {end.averaging_length_m * 1e3:.3g} mm."
+    )
+    if joint.section != "round":
+        yield (
+            "The shaped joint is bonded all over, in compression too. Slip, contact and the interlock that "
+            "remains after the bond fails are not modelled."
+        )
+    if is_grouped(mesh):
+        yield (
+            f"The wall has over {FREE_LAYERS} plies, so its inner plies move in groups. Each keeps its own "
+            "stiffness, but their interlaminar stresses are approximate."
+        )
+    if loads.bending_moment:
+        yield "The shaft turns under its bending moment, so each peak is for the moment's worst direction."
+    yield from _strength_notes(case, end)
+    if (
+        joint.overlap > 1.5 * end.closed_forms.useful_overlap_m
+        and joint.section == "round"
+        and not joint.scarf_length
+    ):
+        yield (
+            f"Overlap beyond {end.closed_forms.useful_overlap_m * 1e3:.2g} mm lowers the peak shear in "
+            "torsion by less than 1%. It still adds reserve against yield, creep and flaws."
+        )
+
+
+def _strength_notes(case: Case, end: JointEnd) -> Iterator[str]:
+    needs = {
+        "bond": "the adhesive's shear_strength",
+        "tube_at_joint": "the strengths of the tube's materials",
+        "sleeve": "the fitting's yield_strength",
+    }
+    if lacking := [needs[part] for part in JOINT_PARTS if part in end.not_judged]:
+        yield f"The joint's torque capacity needs {', and '.join(lacking)}."
+    if end.weakest == "bond":
+        ductile = end.closed_forms.ductile_limit_Nm
+        reserve = (
+            f"by shear lag, about {ductile:.0f} N m in a round lap"
+            if ductile
+            else "give its failure_shear_strain for an estimate"
+        )
+        yield f"The bond's capacity is its elastic limit. A ductile adhesive carries more once: {reserve}."
+    materials = [case.materials[ply.material] for ply in end.plies]
+    if end.capacities["tube_at_joint"] and any(
+        isinstance(m, PlyMaterial) and not (m.interlaminar_shear and m.interlaminar_tension)
+        for m in materials
+    ):
+        yield "Delamination is fully judged only for plies with interlaminar_shear and interlaminar_tension."

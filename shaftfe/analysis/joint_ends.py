@@ -1,0 +1,104 @@
+"""Gathers the joint study's result, end by end."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from shaftfe.analysis import joint_advice, joint_peaks, joint_strength
+from shaftfe.analysis.checks.joint import joint_checks
+from shaftfe.analysis.job import Job
+from shaftfe.analysis.joint_results import Capacity, ClosedForms, JointEnd, JointResult, Limit
+from shaftfe.analysis.joint_study import solved_meshes, twin_of
+from shaftfe.analysis.result import Check, MeshLevel
+from shaftfe.analytical.lap_joint import LapJoint
+from shaftfe.case import Joint
+from shaftfe.errors import SolveError
+from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.models.joint.field import JointField
+
+
+def study_ends(job: Job) -> JointResult:
+    case = job.case
+    distinct = [end for end in case.joints if twin_of(case, end) == end]
+    ends: list[JointEnd] = []
+    checks: list[Check] = []
+    levels: list[MeshLevel] = []
+    warnings: list[str] = []
+    for number, end in enumerate(distinct, 1):
+        suffix = f", end {number}" if len(distinct) > 1 else ""
+        lap, meshes = LapJoint(case, JointShape.of(case, end)), solved_meshes(job, end)
+        ends.append(_study_end(job, lap, _shaft_capacities(job, warnings)))
+        checks += joint_checks(lap, meshes[-2], meshes[-1], number, suffix)
+        levels += [
+            MeshLevel(m.solid.mesh.description + suffix, m.solid.unknowns, m.headlines) for m in meshes
+        ]
+        name = f"The joint at the {end} end" if suffix else "The joint"
+        warnings += joint_advice.warnings(case, ends[-1], name)
+    alike = len(distinct) < len(case.joints)
+    if alike:
+        ends.append(replace(ends[0], end="second", field=replace(ends[0].field, end="second")))
+    return JointResult(
+        ends=tuple(ends),
+        alike=alike,
+        checks=tuple(checks),
+        warnings=tuple(dict.fromkeys(warnings)),
+        notes=tuple(dict.fromkeys(note for end in ends for note in joint_advice.notes(case, end))),
+        convergence=tuple(levels),
+    )
+
+
+def describe(joint: Joint) -> str:
+    """Such as "hexagonal single lap, sleeve inside"."""
+    words = [f"{joint.section} {joint.type.replace('_', ' ')}".removeprefix("round ")]
+    if joint.type == "single_lap":
+        words.append(f"sleeve {joint.side}")
+    if joint.scarf_length:
+        words.append(f"scarf on the {joint.scarf_on}")
+    return ", ".join(words)
+
+
+def _study_end(job: Job, lap: LapJoint, of_shaft: dict[str, Capacity | None]) -> JointEnd:
+    case, end, joint, tube = job.case, lap.shape.end, lap.shape.joint, lap.shape.tube
+    coarse, fine = solved_meshes(job, end)[-2:]
+    changes = fine.changes(coarse)
+    capacities = joint_strength.capacities(case, coarse, fine)
+    return JointEnd(
+        end=end,
+        description=describe(joint),
+        bonds=joint_peaks.bond_stresses(fine, lap),
+        mesh_error=changes["peak_shear_Pa"],
+        peel_mesh_error=changes["peak_peel_Pa"],
+        torsional_stiffness_Nm_per_rad=fine.headlines["torsional_stiffness_Nm_per_rad"],
+        stiffness_mesh_error=changes["torsional_stiffness_Nm_per_rad"],
+        length_m=joint.fitting_extension + joint.reach(tube),
+        averaging_length_m=joint.averaging(tube),
+        plies=joint_peaks.ply_peaks(fine),
+        sleeve_von_mises=joint_peaks.sleeve_peak(fine),
+        capacities=capacities | of_shaft,
+        strength_factors=joint_strength.strength_factors(case, fine, capacities),
+        closed_forms=ClosedForms(
+            useful_overlap_m=lap.useful_overlap,
+            elastic_limit_Nm=lap.elastic_limit,
+            ductile_limit_Nm=lap.ductile_limit,
+            plastic_bound_Nm=lap.plastic_bound,
+        ),
+        field=JointField(fine.solid, fine.load, end),
+    )
+
+
+def _shaft_capacities(job: Job, warnings: list[str]) -> dict[str, Capacity | None]:
+    """The free tube's strength and the shaft's buckling torque, with which the joint's parts compete."""
+    found: dict[str, Capacity | None] = {"tube": None, "buckling": None}
+    try:
+        if not job.missing("static") and (static := job.result("static")).positive and static.negative:
+            sides = (static.positive, static.negative)
+            limits = [Limit(side.torque_Nm, side.mode, ply=side.ply) for side in sides]
+            found["tube"] = Capacity(limits[0], limits[1], static.mesh_error)
+        if not job.missing("buckling"):
+            buckling = job.result("buckling")
+            weaker = min(buckling.positive, buckling.negative, key=lambda mode: mode.load)
+            limits = [Limit(mode.load, "buckling") for mode in (buckling.positive, buckling.negative)]
+            found["buckling"] = Capacity(limits[0], limits[1], weaker.mesh_error)
+    except SolveError as error:
+        warnings.append(f"The whole shaft could not be solved, so it may be weaker than its joints: {error}")
+    return found

@@ -1,0 +1,156 @@
+"""First failure in a joint's bond, tube and sleeves. It is elastic, and no value is read at a corner."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shaftfe.analysis.joint_results import JOINT_PARTS, Capacity, Limit
+from shaftfe.analysis.joint_study import Solved
+from shaftfe.arrays import Array, Indices
+from shaftfe.case import Case, IsotropicMaterial, Material
+from shaftfe.laminate import failure
+from shaftfe.laminate.criteria import Surface
+from shaftfe.models.joint.loads import Load
+
+MODES = (*failure.MODES, "delamination", "shear", "peel")
+
+VON_MISES = np.diag([1.5, 1.5, 1.5, 3, 3, 3]) - 0.5 * np.outer(*[[1, 1, 1, 0, 0, 0]] * 2)
+"""The square of the von Mises stress, as a quadratic form in the six stresses."""
+
+Criterion = Callable[[Array, Array], tuple[Array, Indices]]
+"""From a growing stress and a held one: the factor at failure, and the index of its mode in `MODES`."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Zone:
+    """Places with one material: `unit` is (cases, s, theta, ..., components)."""
+
+    s: Array
+    theta: Array | None
+    unit: Array
+    criterion: Criterion | None
+    ply: int | None = None
+
+
+def von_mises(stress: Array) -> Array:
+    return np.sqrt(np.maximum(np.sum((stress @ VON_MISES) * stress, axis=-1), 0))
+
+
+def angle_in_sector(theta: Array | None, index: int) -> float | None:
+    return None if theta is None or len(theta) == 1 else float(np.degrees(theta[index]))
+
+
+def capacities(case: Case, coarse: Solved, fine: Solved) -> dict[str, Capacity | None]:
+    """The torque that each part can carry in each direction, while the other loads are held."""
+    held = replace(fine.load, torque=0.0)
+    found: dict[str, Capacity | None] = {}
+    for part in JOINT_PARTS:
+        limits = [
+            [_first_failure(case, solved, part, Load(torque=sign), held) for sign in (1, -1)]
+            for solved in (coarse, fine)
+        ]
+        (before_positive, before_negative), (positive, negative) = limits
+        if not (positive and negative and before_positive and before_negative):
+            found[part] = None
+            continue
+        before, after = Capacity(before_positive, before_negative).weaker, Capacity(positive, negative).weaker
+        change = abs(before.torque_Nm / after.torque_Nm - 1) if after.torque_Nm else None
+        found[part] = Capacity(positive, negative, change)
+    return found
+
+
+def strength_factors(
+    case: Case, solved: Solved, found: dict[str, Capacity | None]
+) -> dict[str, float | None]:
+    """The factor on torque, force and moment together at which each part fails. The temperature is held."""
+    loads, load = case.loads, solved.load
+    if not (loads.torque or loads.axial_force or loads.bending_moment):
+        return dict.fromkeys(JOINT_PARTS)
+    held, growing = Load(temperature_change=load.temperature_change), replace(load, temperature_change=0.0)
+    factors: dict[str, float | None] = {}
+    for part in JOINT_PARTS:
+        capacity = found[part]
+        if capacity is None:
+            factors[part] = None
+        elif growing == Load(torque=load.torque):
+            factors[part] = capacity.weaker.torque_Nm / abs(load.torque)
+        else:
+            either_way = [replace(growing, torque=torque) for torque in {load.torque, -load.torque}]
+            limits = [_first_failure(case, solved, part, each, held) for each in either_way]
+            factors[part] = min(limit.torque_Nm for limit in limits if limit)
+    return factors
+
+
+def _first_failure(case: Case, solved: Solved, part: str, growing: Load, held: Load) -> Limit | None:
+    """The least factor on `growing`, as a `Limit`; None if a material of the part has no strength."""
+    limits = []
+    for zone in _zones(case, solved, part):
+        if zone.criterion is None:
+            return None
+        factors, modes = zone.criterion(
+            *np.broadcast_arrays(growing.combine(zone.unit), held.combine(zone.unit))
+        )
+        least = np.unravel_index(factors.argmin(), factors.shape)
+        place = float(zone.s[least[1]]), angle_in_sector(zone.theta, int(least[2]))
+        limits.append(Limit(float(factors[least]), MODES[modes[least]], *place, zone.ply))
+    return min(limits, key=lambda limit: limit.torque_Nm)
+
+
+def _zones(case: Case, solved: Solved, part: str) -> Iterator[_Zone]:
+    if part == "bond":
+        for line in solved.bonds:
+            yield _Zone(
+                line.s, line.theta, line.unit, _adhesive_criterion(case.materials[line.part.material])
+            )
+        return
+    for layer in solved.adherends:
+        if (layer.ply is None) == (part == "sleeve"):
+            criterion = _adherend_criterion(case.materials[layer.material], case.static.criterion)
+            yield _Zone(layer.s, layer.theta, layer.unit, criterion, layer.ply)
+
+
+def _adhesive_criterion(material: Material) -> Criterion | None:
+    if not isinstance(material, IsotropicMaterial) or not material.shear_strength:
+        return None
+    shear, tension = material.shear_strength, material.tensile_strength
+
+    def criterion(stress: Array, held: Array) -> tuple[Array, Indices]:
+        factors = _traction_factor(stress, held, shear, tension)
+        final = held + np.where(np.isfinite(factors), factors, 0)[..., None] * stress
+        peels = final[..., 0] / (tension or np.inf) > np.hypot(final[..., 1], final[..., 2]) / shear
+        return factors, np.where(peels, MODES.index("peel"), MODES.index("shear"))
+
+    return criterion
+
+
+def _adherend_criterion(material: Material, name: str) -> Criterion | None:
+    strengths = failure.strengths(material)
+    if strengths is None:
+        return None
+
+    def criterion(stress: Array, held: Array) -> tuple[Array, Indices]:
+        if isinstance(material, IsotropicMaterial):
+            surface = Surface(VON_MISES / np.square(strengths), (0.0,) * 6)  # type: ignore[arg-type]
+            factors = failure.first_crossing(surface, stress, held)
+            return factors, np.full(factors.shape, MODES.index("von Mises"))
+        factors, modes = failure.load_factor(material, stress[..., [0, 1, 5]], held[..., [0, 1, 5]], name)
+        shear, tension = material.interlaminar_shear, material.interlaminar_tension
+        if not (shear or tension):
+            return factors, modes
+        between = _traction_factor(stress[..., 2:5], held[..., 2:5], shear, tension)
+        return np.minimum(factors, between), np.where(between < factors, MODES.index("delamination"), modes)
+
+    return criterion
+
+
+def _traction_factor(stress: Array, held: Array, shear: float | None, tension: float | None) -> Array:
+    """For (normal stress, shear, shear) on a surface: (tau / shear)^2 + (sigma / tension)^2 = 1.
+
+    The normal stress counts only in tension (Brewer and Lagace 1988). A strength that is None is not judged.
+    """
+    weights = np.array([tension or np.inf, shear or np.inf, shear or np.inf]) ** -2.0
+    surfaces = Surface(np.diag(weights * (0, 1, 1))), Surface(np.diag(weights), signs=(1, 0))
+    return np.minimum(*(failure.first_crossing(surface, stress, held) for surface in surfaces))

@@ -1,0 +1,217 @@
+"""The shear-lag estimates for a case's joint, each with its range of validity."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, Protocol
+
+import numpy as np
+
+from shaftfe.analytical.closed_tube import section_stiffness
+from shaftfe.analytical.estimate import Estimate, broken
+from shaftfe.analytical.shear_lag import Lap, ductile_torque, plastic_torque
+from shaftfe.arrays import Array
+from shaftfe.case import Case, IsotropicMaterial, Joint, Tube
+from shaftfe.laminate import Laminate
+
+Loading = Literal["torsion", "tension"]
+
+SOURCE = "Volkersen (1938); Adams and Peppiatt (1977)"
+_SLABS = 100
+
+
+class Geometry(Protocol):
+    """What the formulas need of `mesh.joint_shape.JointShape`."""
+
+    @property
+    def end(self) -> str: ...
+    @property
+    def joint(self) -> Joint: ...
+    @property
+    def tube(self) -> Tube: ...
+    def faces(self, part: Any, s: Any) -> tuple[Array, Array]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class LapJoint:
+    """A joint as a round lap. A shaped one is taken as the round one of the same perimeter."""
+
+    case: Case
+    shape: Geometry
+
+    @cached_property
+    def s(self) -> Array:
+        """Stations along the overlap, crowded towards both ends."""
+        return self.shape.joint.overlap * (1 - np.cos(np.linspace(0, np.pi, _SLABS + 1))) / 2
+
+    def shear(self, loading: Loading, *, soft_adherends: bool = False) -> Array:
+        """The bonds' shear stress at `s` for 1 N m or 1 N, (stations, bonds), in Pa.
+
+        `soft_adherends` adds each adherend's own shear, t / 3G, to the adhesive's e / Ga. That gives the rate
+        at which the stress decays better, but its peak far too low.
+        """
+        slips = self._lap(loading, self.s, soft_adherends).slips()
+        radius, compliance = self._bonds(loading, self.s, soft_adherends)
+        return slips * (radius if loading == "torsion" else 1) / compliance
+
+    @cached_property
+    def useful_overlap(self) -> float:
+        """The overlap, m, beyond which a plain lap's peak shear in torsion falls by less than 1%."""
+        joint = self.shape.joint
+        unscarfed = joint.overlap if joint.scarf_on == "tube" else 0.0
+        return self._lap("torsion", np.array([unscarfed, unscarfed]), True).useful_overlap()
+
+    @cached_property
+    def elastic_limit(self) -> float | None:
+        """The torque, N m, at which the peak shear reaches the adhesive's shear strength."""
+        strength = self.adhesive.shear_strength
+        return strength and strength / float(self.shear("torsion").max())
+
+    @cached_property
+    def plastic_bound(self) -> float | None:
+        strength = self.adhesive.shear_strength
+        return strength and strength / self.mean_shear
+
+    @property
+    def ductile_limit(self) -> float | None:
+        strength, strain = self.adhesive.shear_strength, self.adhesive.failure_shear_strain
+        if not (strength and strain and self.elastic_limit and self.plastic_bound):
+            return None
+        return ductile_torque(self.elastic_limit, self.plastic_bound, strength / self.adhesive.G, strain)
+
+    @property
+    def mean_shear(self) -> float:
+        """The uniform shear, Pa, that carries 1 N m."""
+        squares = self._bonds("torsion", self.s, False)[0] ** 2
+        overlap = self.shape.joint.overlap
+        return 1 / plastic_torque(1.0, np.sqrt(np.trapezoid(squares, self.s, axis=0) / overlap), overlap)
+
+    def peak_shear(self, loading: Loading, load: float) -> Estimate:
+        """The greatest shear, Pa, under a torque or an axial force alone."""
+        value, softness = abs(load) * float(self.shear(loading).max()), self.softness(loading)
+        if loading == "torsion":
+            return self._estimate(value, loading, expected_error=0.1 + 0.25 * softness, unsafe_when="low")
+        # A single lap passes its load on off the wall's middle, so the wall bends most there.
+        error = 0.4 + 0.6 * softness if len(self.shape.joint.sides) == 1 else 0.25 + 0.25 * softness
+        note = "It leaves out the bending of the walls, and the peel that comes of it."
+        estimate = self._estimate(value, loading, expected_error=error, unsafe_when="low", note=note)
+        a = np.linalg.inv(self._tube_section(self.s[-1:])[0])
+        necks = a[0, 1] ** 2 / (a[0, 0] * a[1, 1]) > 0.35**2
+        necking = broken((necks, "the tube's large Poisson contraction bends its wall against the sleeve"))
+        return replace(estimate, failed=estimate.failed + necking)
+
+    def elastic_torque(self) -> Estimate:
+        return replace(self.peak_shear("torsion", 1.0), value=self.elastic_limit, unsafe_when="high")
+
+    def plastic_torque(self) -> Estimate:
+        return Estimate(
+            value=self.plastic_bound,
+            method="Uniform shear",
+            source="Equilibrium",
+            expected_error=0.02,
+            failed=self._shaped,
+            unsafe_when="never",
+        )
+
+    def stiffness(self) -> Estimate:
+        """From the fitting's outer face to the sleeve's tip, N m/rad."""
+        twist = float(self._lap("torsion", self.s, True).motions()[-1, 0])
+        return self._estimate(1 / twist, "torsion", expected_error=0.05, unsafe_when="high")
+
+    def transfer_length(self) -> Estimate:
+        """`transfer_length` of the shear in torsion, which sets the useful overlap."""
+        shear = self.shear("torsion", soft_adherends=True)
+        value = transfer_length(self.s, shear[:, shear.max(axis=0).argmax()])
+        return self._estimate(value, "torsion", expected_error=0.2, unsafe_when="never")
+
+    def softness(self, loading: Loading) -> float:
+        """The adherends' shear compliance over the adhesive's. The theory takes it as zero."""
+        soft, stiff = (self._bonds(loading, self.s, flag)[1] for flag in (True, False))
+        return float((soft / stiff).max() - 1)
+
+    @property
+    def adhesive(self) -> IsotropicMaterial:
+        adhesive = self.case.materials[self.shape.joint.adhesive]
+        assert isinstance(adhesive, IsotropicMaterial)
+        return adhesive
+
+    @cached_property
+    def _laminate(self) -> Laminate:
+        return Laminate.of(self.case.materials, self.shape.tube.stack)
+
+    @property
+    def _shaped(self) -> tuple[str, ...]:
+        joint = self.shape.joint
+        is_round = joint.section == "round" or (joint.section == "elliptical" and joint.axis_ratio == 1)
+        return broken((not is_round, f"the section is {joint.section}, and the formula is for a round one"))
+
+    def _estimate(self, value: float, loading: Loading, **verdict: Any) -> Estimate:
+        section = self._tube_section(self.s[-1:])[0]
+        coupling = 1 - 1 / (section[2, 2] * np.linalg.inv(section)[2, 2])
+        softness, joint = self.softness(loading), self.shape.joint
+        thinnest = min(self.shape.tube.wall_thickness, joint.fitting_thickness)
+        thickest_bond = self._bonds(loading, self.s, False)[1].max() * self.adhesive.G
+        failed = self._shaped + broken(
+            (softness > 2, f"the adherends shear {softness:.1f} times as much as the adhesive"),
+            (coupling > 0.05, "the lay-up is unbalanced, so torque stretches the tube against the sleeve"),
+            (thickest_bond > thinnest / 2, "the bond is over half as thick as an adherend"),
+        )
+        return Estimate(
+            value=value, method=f"Shear lag in {loading}", source=SOURCE, failed=failed, **verdict
+        )
+
+    def _fraction(self, s: Array) -> Array:
+        share = s / self.shape.tube.length
+        return share if self.shape.end == "first" else 1 - share
+
+    def _ply_radii(self, s: Array) -> Array:
+        """(stations, plies + 1), as the scarf leaves them."""
+        low, high = self.shape.faces("tube", s)
+        return self.shape.tube.mean_radius + np.clip(self._laminate.z, low[:, None], high[:, None])
+
+    def _tube_section(self, s: Array) -> Array:
+        """The tube's stiffness (stations, 3, 3) for axial strain, hoop strain and rate of twist."""
+        return section_stiffness(self._laminate.Qbar(self._fraction(s)), self._ply_radii(s))
+
+    def _bonds(self, loading: Loading, s: Array, soft_adherends: bool) -> tuple[Array, Array]:
+        """Each bond's mean radius, and its slip for a unit shear stress, (stations, bonds)."""
+        joint, tube = self.shape.joint, self.shape.tube
+        low, high = np.stack([self.shape.faces(f"{side}_bond", s) for side in joint.sides], axis=-1)
+        compliance = (high - low) / self.adhesive.G
+        if soft_adherends:
+            G13, G23 = np.array([(m.elastic.G13, m.elastic.G23) for m in self._laminate.materials]).T
+            along_fibres = np.sin(np.radians(self._laminate.angles(self._fraction(s)))) ** 2
+            along_fibres = along_fibres if loading == "torsion" else 1 - along_fibres
+            wall = np.sum(
+                np.diff(self._ply_radii(s)) * (along_fibres / G13 + (1 - along_fibres) / G23), axis=1
+            )
+            sleeve = np.diff(self.shape.faces(f"{joint.sides[0]}_sleeve", s), axis=0)[0]
+            own = wall / len(joint.sides) + sleeve / self.case.materials[joint.fitting].elastic.G12
+            compliance = compliance + own[:, None] / 3
+        return tube.mean_radius + (low + high) / 2, compliance
+
+    def _lap(self, loading: Loading, edges: Array, soft_adherends: bool) -> Lap:
+        joint, s = self.shape.joint, (edges[1:] + edges[:-1]) / 2
+        metal = self.case.materials[joint.fitting].elastic
+        faces = np.stack([self.shape.faces(f"{side}_sleeve", s) for side in joint.sides], axis=-1)
+        inner, outer = self.shape.tube.mean_radius + faces
+        flexibility = np.linalg.inv(self._tube_section(s))
+        radius, compliance = self._bonds(loading, s, soft_adherends)
+        springs = 2 * np.pi * radius / compliance
+        if loading == "torsion":
+            sleeves = metal.G12 * np.pi / 2 * (outer**4 - inner**4)
+            return Lap(edges, 1 / flexibility[:, 2, 2], sleeves, springs * radius**2, joint.fitting_extension)
+        sleeves = metal.E1 * np.pi * (outer**2 - inner**2)
+        return Lap(edges, 1 / flexibility[:, 0, 0], sleeves, springs, joint.fitting_extension)
+
+
+def transfer_length(s: Array, shear: Array) -> float:
+    """The distance from a bond's more stressed end in which 90% of that end's load crosses the bond, m.
+
+    An end's load is what crosses between it and the bond's middle.
+    """
+    if abs(shear[-1]) > abs(shear[0]):
+        s, shear = s[-1] - s[::-1], shear[::-1]
+    crossed = np.append(0, np.cumsum(np.diff(s) * np.abs(shear[1:] + shear[:-1]) / 2))
+    return float(np.interp(0.9 * np.interp(s[-1] / 2, s, crossed), crossed, s))

@@ -1,0 +1,205 @@
+"""Bond stresses, joint stiffness, and which part governs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
+from functools import partial
+
+import numpy as np
+
+from shaftfe.analysis.joint_results import BondStress, JointEnd, JointResult, Limit, Peak
+from shaftfe.case import Case
+from shaftfe.output import joint_figures
+from shaftfe.output.csv_file import Rows
+from shaftfe.output.datasets import DISPLACEMENT, Dataset, Field, Grid
+from shaftfe.output.document import Block, Column, Facts, Figure, Paragraph, Quantity, Section, Table
+from shaftfe.output.units import Units
+
+_PARTS = {
+    "bond": "Bond",
+    "tube_at_joint": "Tube at the joint",
+    "sleeve": "Sleeve",
+    "tube": "Free tube",
+    "buckling": "Buckling",
+}
+
+
+def section(result: JointResult, case: Case, units: Units) -> Section:
+    summary: list[Block] = []
+    details: list[Block] = []
+    for end in _distinct(result):
+        place = "Both ends" if result.alike else f"{end.end.capitalize()} end"
+        summary += [Facts([(place, end.description), *_facts(end, units)]), *_capacities(end)]
+        details += [*_figures(end, place, units), _bonds(end, place), _plies(end, place, units)]
+        details.append(_closed_forms(end, units))
+    return Section("Bonded joints", summary, details)
+
+
+def csv_tables(result: JointResult, case: Case) -> Mapping[str, Rows]:
+    tables: dict[str, Rows] = {}
+    for end in result.ends:
+        for bond in end.bonds:
+            tables[f"joint_{end.end}_{bond.side}_bond"] = list(_bond_rows(end, bond, case))
+    tables["joint_ply_stresses"] = [
+        {"end": end.end} | asdict(ply) for end in result.ends for ply in end.plies
+    ]
+    return tables
+
+
+def datasets(result: JointResult, case: Case) -> Iterable[Dataset]:
+    return [
+        Field(f"joint_{end.end}", partial(_grid, end, case), "stress_through_shear_Pa")
+        for end in _distinct(result)
+    ]
+
+
+def _distinct(result: JointResult) -> tuple[JointEnd, ...]:
+    return result.ends[:1] if result.alike else result.ends
+
+
+def _facts(end: JointEnd, units: Units) -> Iterator[tuple[str, str | Paragraph]]:
+    def peak(name: str, error: float) -> str:
+        bond = max(end.bonds, key=lambda bond: getattr(bond, name).stress_Pa)
+        found: Peak = getattr(bond, name)
+        side = f", {bond.side} bond" if len(end.bonds) > 1 else ""
+        place = _place(end, found.from_tube_end_m, units)
+        return f"{units.show(found.stress_Pa, 'stress', 3)} {place}{side} ({_error(error, units)})"
+
+    yield "Peak bond shear", peak("shear", end.mesh_error)
+    yield (
+        "Peak peel",
+        peak("peel", end.peel_mesh_error) if end.peak_peel_Pa > 1e-4 * end.peak_shear_Pa else "none",
+    )
+    yield "Sleeve, von Mises", units.show(end.sleeve_von_mises.stress_Pa, "stress", 3)
+    stiffness = units.show(end.torsional_stiffness_Nm_per_rad, "torsional_stiffness", 3)
+    yield "Joint stiffness", f"{stiffness} over {units.show(end.length_m, 'length')}"
+    if end.weakest and (capacity := end.capacities[end.weakest]):
+        text = f"{_PARTS[end.weakest].lower()}, at {units.show(capacity.weaker.torque_Nm, 'torque')}"
+        unknown = ", ".join(_PARTS[part].lower() for part in end.not_judged)
+        yield "Governs", Paragraph(f"{text} (not judged: {unknown})", "caution") if unknown else text
+
+
+def _error(error: float, units: Units) -> str:
+    return f"mesh error {units.show(error, 'percent')}"
+
+
+def _place(end: JointEnd, s: float, units: Units) -> str:
+    joint = end.field.solid.mesh.shape.joint
+    near = min(max(5 * joint.bond_thickness, end.averaging_length_m), joint.overlap / 4)
+    if abs(s) <= near:
+        return "at the tube's end"
+    if abs(s - joint.overlap) <= near:
+        return "at the sleeve's tip"
+    return f"{units.show(abs(s), 'length', 3)} {'from' if s > 0 else 'beyond'} the tube's end"
+
+
+def _capacities(end: JointEnd) -> list[Block]:
+    rows = [
+        (_PARTS[part], found.positive.torque_Nm, found.negative.torque_Nm, _mode(found.weaker))
+        for part, found in end.capacities.items()
+        if found
+    ]
+    columns = [
+        Column("Capacity"),
+        Column("Positive", "torque"),
+        Column("Negative", "torque"),
+        Column("Fails by"),
+    ]
+    return [Table(columns, rows)] if rows else []
+
+
+def _mode(limit: Limit) -> str:
+    return limit.mode + (f", ply {limit.ply}" if limit.ply else "")
+
+
+def _figures(end: JointEnd, place: str, units: Units) -> Iterator[Figure]:
+    name = f"joint_{end.end}"
+    shaped = end.field.solid.mesh.shape.sectors is not None
+    caption = f"{place}: the joint's section, with the wall stretched, and its mesh at the sleeve's tip."
+    yield Figure(f"{name}_section", caption, partial(joint_figures.draw_section, end, units), 2.9)
+    worst = ", the greatest around the joint" if shaped or end.field.load.bending_moment else ""
+    caption = f"{place}: stresses on the mid-surface of the bond{worst}."
+    yield Figure(f"{name}_bond_line", caption, partial(joint_figures.draw_bond_lines, end, units), 4.4)
+    if shaped:
+        caption = f"{place}: the bond's stresses around the section, the greatest along the overlap."
+        yield Figure(f"{name}_around", caption, partial(joint_figures.draw_around, end, units), 3.2)
+
+
+def _bonds(end: JointEnd, place: str) -> Table:
+    names = ("Shear at the tube's end", "Shear at the sleeve's tip", "Peak peel", "Peak compression")
+    columns = [Column("Bond"), *(Column(name, "stress", 3) for name in names), Column("Torque", "percent")]
+    rows = [
+        (
+            bond.side,
+            *(bond.shear_at_tube_end_Pa, bond.shear_at_sleeve_tip_Pa),
+            *(bond.peel.stress_Pa, bond.compression.stress_Pa, bond.torque_share),
+        )
+        for bond in end.bonds
+    ]
+    return Table(columns, rows, f"{place}: each bond, and its share of the torque")
+
+
+def _plies(end: JointEnd, place: str, units: Units) -> Table:
+    names = ("Fibre", "Transverse", "Shear", "Interlaminar shear", "Interlaminar tension")
+    columns = [Column("Ply"), Column("Material"), *(Column(name, "stress", 3) for name in names)]
+    length = units.show(end.averaging_length_m, "length", 3)
+    rows = [tuple(asdict(ply).values()) for ply in end.plies]
+    return Table(
+        columns, rows, f"{place}: largest ply stresses in and near the joint, as means over {length}"
+    )
+
+
+def _closed_forms(end: JointEnd, units: Units) -> Facts:
+    forms = end.closed_forms
+    values = {
+        "Useful overlap (shear lag, round lap)": Quantity(forms.useful_overlap_m, "length"),
+        "Bond's elastic limit (shear lag)": Quantity(forms.elastic_limit_Nm, "torque"),
+        "Bond's ductile limit (estimate)": Quantity(forms.ductile_limit_Nm, "torque"),
+        "Bond's fully plastic bound": Quantity(forms.plastic_bound_Nm, "torque"),
+    }
+    return Facts([(name, value) for name, value in values.items() if value.value is not None])
+
+
+def _bond_rows(end: JointEnd, bond: BondStress, case: Case) -> Iterator[dict[str, float | None]]:
+    table = bond.table
+    for i, j in np.ndindex(table.shear.shape):
+        s = float(table.s[i])
+        yield {
+            "from_tube_end_m": s,
+            "x_m": s if end.end == "first" else case.length - s,
+            "angle_deg": float(table.theta_deg[j]) if len(table.theta_deg) > 1 else None,
+            "shear_Pa": float(table.shear[i, j]),
+            "hoop_shear_Pa": float(table.hoop_shear[i, j]),
+            "axial_shear_Pa": float(table.axial_shear[i, j]),
+            "most_peel_Pa": float(table.most_peel[i, j]),
+            "least_peel_Pa": float(table.least_peel[i, j]),
+            "shear_lag_Pa": None if table.shear_lag is None else float(table.shear_lag[i]),
+        }
+
+
+def _grid(end: JointEnd, case: Case) -> Grid:
+    from shaftfe.analysis.joint_strength import von_mises
+
+    field, whole = end.field, end.field.whole
+    grid, layer = field.sector.grid, field.sector.cell_places[whole.source_cells, 1]
+    materials = [list(case.materials).index(name) + 1 for name in field.solid.layers.names]
+    parts = [("tube", "bond", "sleeve").index(name.rpartition("_")[2]) + 1 for name in grid.part]
+    stress = field.stresses()
+    return Grid(
+        whole.points,
+        [("hexahedron20", whole.cells)],
+        {DISPLACEMENT: field.displacements()},
+        {
+            "part": np.array(parts)[layer],
+            "material": np.array(materials)[layer],
+            "ply": grid.ply[layer] + 1,
+            "fibre_direction": field.fibre_directions(),
+            "stress_fibre_Pa": stress[:, 0],
+            "stress_transverse_Pa": stress[:, 1],
+            "stress_shear_Pa": stress[:, 5],
+            "stress_peel_Pa": stress[:, 2],
+            "stress_through_shear_Pa": np.hypot(stress[:, 3], stress[:, 4]),
+            "stress_von_mises_Pa": von_mises(stress),
+        },
+    )
