@@ -1,1 +1,110 @@
-"""Finite-element analysis of laminated drive shafts."""
+"""Finite-element analysis of laminated drive shafts.
+
+    case = shaftfe.load_case("hybrid.toml")
+    results = shaftfe.run(case, only=["buckling"])
+    print(results)
+
+The names in `__all__` are the public interface, with those of `shaftfe.fem`. Each is imported on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from shaftfe.version import __version__
+
+if TYPE_CHECKING:
+    from shaftfe.api import Results, run
+    from shaftfe.case import (
+        Bearing,
+        Case,
+        Disc,
+        EccentricityPoint,
+        FatigueOptions,
+        IsotropicMaterial,
+        Joint,
+        Loads,
+        MeshOptions,
+        ModalOptions,
+        OptimizeOptions,
+        Ply,
+        PlyDamping,
+        PlyMaterial,
+        Requirements,
+        RotorOptions,
+        RunupOptions,
+        SNCurve,
+        SpeedPoint,
+        StaticOptions,
+        Supports,
+        Tube,
+        Unbalance,
+        Wall,
+        dumps_case,
+        example_names,
+        load_case,
+        load_example,
+        loads_case,
+        with_values,
+    )
+    from shaftfe.errors import CaseError, Fault, InputError, MissingComponentError, ShaftfeError, SolveError
+    from shaftfe.study import optimize, sweep
+
+__all__ = [
+    "Bearing",
+    "Case",
+    "CaseError",
+    "Disc",
+    "EccentricityPoint",
+    "FatigueOptions",
+    "Fault",
+    "InputError",
+    "IsotropicMaterial",
+    "Joint",
+    "Loads",
+    "MeshOptions",
+    "MissingComponentError",
+    "ModalOptions",
+    "OptimizeOptions",
+    "Ply",
+    "PlyDamping",
+    "PlyMaterial",
+    "Requirements",
+    "Results",
+    "RotorOptions",
+    "RunupOptions",
+    "SNCurve",
+    "ShaftfeError",
+    "SolveError",
+    "SpeedPoint",
+    "StaticOptions",
+    "Supports",
+    "Tube",
+    "Unbalance",
+    "Wall",
+    "__version__",
+    "dumps_case",
+    "example_names",
+    "load_case",
+    "load_example",
+    "loads_case",
+    "optimize",
+    "run",
+    "sweep",
+    "with_values",
+]
+
+_HOMES = ("errors", "study", "case", "api")
+"""Where the public names are sought, from the quickest to import to the slowest."""
+
+
+def __getattr__(name: str) -> Any:
+    if name == "fem":
+        return import_module("shaftfe.fem")
+    if name in __all__:
+        homes = (import_module(f"shaftfe.{home}") for home in _HOMES)
+        return next(getattr(home, name) for home in homes if hasattr(home, name))
+    raise AttributeError(f"module 'shaftfe' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "fem"]

@@ -5,8 +5,8 @@ All text is plain: no markup is read from it, so a user's names and titles can g
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 from shaftfe.output.units import MISSING, Units
@@ -23,6 +23,8 @@ class Paragraph:
 
     text: str
     tone: Tone = "plain"
+    bullet: bool = False
+    """Whether it is an item of a list."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,14 @@ class Table:
     caption: str = ""
     terminal_rows: int | None = None
     """The terminal shows no more rows than this, and says how many are left."""
+    remarks: Mapping[int, Paragraph] = field(default_factory=dict)
+    """Text that the report puts under a row, by the row's index."""
+
+    def without_empty_columns(self) -> Table:
+        """The table without the columns that hold nothing but None."""
+        kept = [i for i in range(len(self.columns)) if any(row[i] is not None for row in self.rows)]
+        rows = [[row[i] for i in kept] for row in self.rows]
+        return replace(self, columns=[self.columns[i] for i in kept], rows=rows)
 
 
 @dataclass(frozen=True)
@@ -107,8 +117,9 @@ def shown(cell: Cell, units: Units, column: Column | None = None) -> Paragraph:
     return Paragraph(units.number(cell, (column and column.kind) or "number", digits))
 
 
-def is_numeric(table: Table, index: int) -> bool:
-    """Whether a column holds numbers, which are aligned to the right."""
-    return table.columns[index].kind is not None or any(
-        isinstance(row[index], int | float | Quantity) for row in table.rows
-    )
+def numeric_columns(table: Table) -> list[bool]:
+    """Which columns hold numbers, and so are aligned to the right."""
+    return [
+        column.kind is not None or any(isinstance(row[index], int | float | Quantity) for row in table.rows)
+        for index, column in enumerate(table.columns)
+    ]

@@ -79,5 +79,5 @@ def png(figure: Figure) -> bytes:
     canvas = drawn(figure)
     buffer = io.BytesIO()
     with _styled():
-        canvas.savefig(buffer, format="png", metadata={"Software": None})
+        canvas.savefig(buffer, format="png", metadata={"Software": "shaftfe"})
     return buffer.getvalue()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
-from shaftfe.output.document import Block, Facts, Paragraph, Section, Table, Tone, is_numeric, shown
+from shaftfe.output.document import Block, Facts, Paragraph, Section, Table, Tone, numeric_columns, shown
 from shaftfe.output.text import one_line
 from shaftfe.output.units import Units
 
@@ -28,6 +28,14 @@ def _wrapped(text: str, width: int) -> list[str]:
     return textwrap.wrap(one_line(text), max(width, 1), break_on_hyphens=False) or [""]
 
 
+def _stand_apart(before: Block, block: Block) -> bool:
+    """Tables and cautions get an empty line around them, but a footnote stays with its table."""
+    if isinstance(block, Paragraph) and (block.tone == "quiet" or block.bullet):
+        return False
+    cautions = isinstance(block, Paragraph) and block.tone == "caution"
+    return cautions or isinstance(before, Table) or isinstance(block, Table)
+
+
 class _Page:
     def __init__(self, units: Units, colour: bool, width: int) -> None:
         self.units = units
@@ -37,15 +45,20 @@ class _Page:
     def section(self, section: Section) -> Iterator[str]:
         if section.title:
             yield from (self._paint(line, _BOLD) for line in _wrapped(section.title, self.width))
+        before = None
         for block in section.summary:
-            yield from ((_INDENT + line).rstrip() for line in self._block(block))
+            if lines := [(_INDENT + line).rstrip() for line in self._block(block)]:
+                yield from [""] * (before is not None and _stand_apart(before, block)) + lines
+                before = block
 
     def _paint(self, text: str, code: str) -> str:
         return f"\x1b[{code}m{text}\x1b[0m" if self.colour and code and text.strip() else text
 
     def _block(self, block: Block) -> Iterator[str]:
         if isinstance(block, Paragraph):
-            yield from (self._paint(line, _COLOURS[block.tone]) for line in _wrapped(block.text, self.width))
+            first, later = ("- ", "  ") if block.bullet else ("", "")
+            for number, line in enumerate(_wrapped(block.text, self.width - len(first))):
+                yield self._paint((later if number else first) + line, _COLOURS[block.tone])
         elif isinstance(block, Facts):
             rows = [[Paragraph(label), shown(value, self.units)] for label, value in block.items]
             yield from self._grid(rows, [False, False])
@@ -62,7 +75,7 @@ class _Page:
             for row in table.rows[: table.terminal_rows]
         ]
         headings = [self.units.label(column.heading, column.kind or "number") for column in table.columns]
-        numeric = [is_numeric(table, index) for index in range(len(table.columns))]
+        numeric = numeric_columns(table)
         yield from self._grid([[Paragraph(text, "quiet") for text in headings], *body], numeric, header=True)
         if left := len(table.rows) - len(body):
             yield self._paint(f"and {left} more: see --json or --out", _COLOURS["quiet"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +27,8 @@ KINDS: dict[str, tuple[Unit, Unit]] = {
     "number": _both(""),
     "percent": _both("%", 0.01),
     "change": _both("%", 0.01),
+    "fine_change": _both("%", 0.01),
+    "share": _both("%", 0.01),
     "length": (("mm", 1e-3), ("in", _INCH)),
     "amplitude": (("µm", 1e-6), ("mil", _INCH / 1000)),
     "angle": _both("°"),
@@ -43,6 +46,7 @@ KINDS: dict[str, tuple[Unit, Unit]] = {
     "frequency": _both("Hz"),
     "rpm": _both("rpm"),
     "speed": _both("rpm", math.pi / 30),
+    "acceleration": _both("rpm/s", math.pi / 30),
     "time": _both("s"),
     "cycles": _both("cycles"),
     "temperature_change": (("K", 1.0), ("°F", 5 / 9)),
@@ -50,8 +54,8 @@ KINDS: dict[str, tuple[Unit, Unit]] = {
 }
 """The metric and the imperial unit of each kind of quantity.
 
-Values come in SI units, but `angle` in degrees and `rpm` in rpm (`speed` takes rad/s). `percent` and
-`change` take fractions, and `change` shows its sign.
+Values come in SI units, but `angle` in degrees and `rpm` in rpm (`speed` takes rad/s). `percent` (two digits,
+for errors), `share`, `change` and `fine_change` take fractions, and the last two show their sign.
 """
 
 _KINDS_BY_SUFFIX = {
@@ -68,6 +72,22 @@ _KINDS_BY_SUFFIX = {
     "s": "time",
     "cycles": "cycles",
 }
+
+_PROSE = {
+    "N m/rad": ("torsional_stiffness", 1.0),
+    "N m": ("torque", 1.0),
+    "N": ("force", 1.0),
+    "kN": ("force", 1e3),
+    "MPa": ("stress", 1e6),
+    "GPa": ("modulus", 1e9),
+    "mm": ("length", 1e-3),
+    "m": ("length", 1.0),
+    "kg": ("mass", 1.0),
+}
+_AMOUNT = re.compile(
+    rf"(?<![\w.,])(?P<number>-?\d+(\.\d+)?(e[+-]?\d+)?) (?P<unit>{'|'.join(_PROSE)})"
+    r"(?![\w/*·^]| (m|s|mm)\b)"
+)
 
 MISSING = "–"
 
@@ -123,8 +143,9 @@ class Units:
         if value is None:
             return MISSING
         shown = self.convert(value, kind)
-        if kind == "change" and abs(shown) < 1e6:
-            return f"{shown:+.1f}"
+        if kind in ("change", "fine_change") and abs(shown) < 1e6:
+            decimals = 2 if kind == "fine_change" else 1 if abs(shown) < 100 else 0
+            return f"{shown:+z.{decimals}f}"
         if kind == "percent":
             return "<0.01" if 0 < shown < 0.01 else rounded(shown, min(digits, 2))
         return rounded(shown, digits)
@@ -135,6 +156,17 @@ class Units:
         if number == MISSING or not symbol:
             return number
         return number + symbol if symbol in ("%", "°") else f"{number}\N{NO-BREAK SPACE}{symbol}"
+
+    def restate(self, text: str) -> str:
+        """An analysis' prose, which is metric. For imperial display, amounts are repeated in brackets."""
+
+        def restated(match: re.Match[str]) -> str:
+            kind, size = _PROSE[match["unit"]]
+            amount = match[0].replace("N m", "N·m").replace(" ", "\N{NO-BREAK SPACE}")
+            imperial = self.show(float(match["number"]) * size, kind)
+            return amount if self.system == "metric" else f"{amount} [{imperial}]"
+
+        return _AMOUNT.sub(restated, text)
 
     def _unit(self, kind: str) -> Unit:
         return KINDS[kind][self.system == "imperial"]

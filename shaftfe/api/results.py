@@ -1,0 +1,158 @@
+"""The results of a run, which print, plot and write themselves."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+from shaftfe.errors import InputError
+from shaftfe.files import PathLike
+from shaftfe.output import summary, terminal
+from shaftfe.output.units import Units
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+    from shaftfe.analysis.requirements import Requirement
+    from shaftfe.analysis.result import Check
+    from shaftfe.analysis.runner import Solution
+    from shaftfe.analysis.shaft_results import BucklingResult, ModalResult, StaticResult
+    from shaftfe.case import Case
+    from shaftfe.output.document import Figure
+
+
+class Results:
+    """All that `run` found. Wherever `units` is taken, it is "metric" or "imperial", and only for display.
+
+    Each analysis is an attribute. One that did not run raises `AttributeError`, which says why.
+    """
+
+    __slots__ = ("_solution",)
+
+    def __init__(self, solution: Solution) -> None:
+        self._solution = solution
+
+    @property
+    def case(self) -> Case:
+        return self._solution.case
+
+    @property
+    def mass_kg(self) -> float:
+        return self._solution.mass_kg
+
+    @property
+    def passed(self) -> bool:
+        """False where `--strict` exits 1."""
+        return self._solution.passed
+
+    @property
+    def requirements(self) -> tuple[Requirement, ...]:
+        return self._solution.requirements
+
+    @property
+    def checks(self) -> tuple[Check, ...]:
+        return self._solution.checks
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to distrust a number."""
+        return self._solution.warnings
+
+    @property
+    def analyses(self) -> tuple[str, ...]:
+        """The names of those that ran."""
+        return tuple(self._solution.results)
+
+    @property
+    def skipped(self) -> Mapping[str, str]:
+        """For each analysis that the case has no data for, the input that would enable it."""
+        return MappingProxyType(self._solution.skipped)
+
+    @property
+    def static(self) -> StaticResult:
+        return self._result("static")
+
+    @property
+    def buckling(self) -> BucklingResult:
+        return self._result("buckling")
+
+    @property
+    def modal(self) -> ModalResult:
+        return self._result("modal")
+
+    @property
+    def joint(self) -> Any:
+        return self._result("joint")
+
+    @property
+    def rotor(self) -> Any:
+        return self._result("rotor")
+
+    @property
+    def spin(self) -> Any:
+        return self._result("spin")
+
+    @property
+    def runup(self) -> Any:
+        return self._result("runup")
+
+    @property
+    def fatigue(self) -> Any:
+        return self._result("fatigue")
+
+    @property
+    def plots(self) -> tuple[str, ...]:
+        """The names that `plot` takes."""
+        return tuple(self._figures(Units()))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return self._solution.to_dict()
+
+    def summary(self, units: str = "metric") -> str:
+        """What `shaftfe run` prints."""
+        return terminal.render(summary.sections(self._solution, Units(units)), Units(units))
+
+    def plot(self, name: str | None = None, units: str = "metric") -> matplotlib.figure.Figure:
+        """One of the report's plots. Without a name, it is the first that shows modes, or else the shaft."""
+        from shaftfe.output.plot_style import drawn
+
+        figures = self._figures(Units(units))
+        name = name or next((found for found in figures if found.endswith("_modes")), "shaft")
+        if name not in figures:
+            raise InputError(f"These results have no plot {name!r}. Choose from: {', '.join(figures)}.")
+        return drawn(figures[name])
+
+    def report(self, units: str = "metric") -> str:
+        """The whole report, as one HTML document."""
+        from shaftfe.output import report
+
+        return report.page(self._solution, Units(units))
+
+    def write(self, folder: PathLike, units: str = "metric") -> list[Path]:
+        """Writes what `--out` does, and returns the files' paths."""
+        from shaftfe.output import run_folder
+
+        return run_folder.write(self._solution, folder, Units(units), lambda message: None)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        from shaftfe.output import html
+
+        return html.fragment(summary.sections(self._solution, Units()), Units())
+
+    def _result(self, name: str) -> Any:
+        if name not in self._solution.results:
+            reason = self._solution.skipped.get(name, "it was not among the analyses asked for.")
+            raise AttributeError(f"There is no {name} result: {reason}")
+        return self._solution.results[name]
+
+    def _figures(self, units: Units) -> dict[str, Figure]:
+        from shaftfe.output import report
+
+        sections = report.sections(self._solution, units)
+        return {figure.name: figure for section in sections for figure in section.figures}

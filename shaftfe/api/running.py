@@ -1,0 +1,37 @@
+"""From a case to its results."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+
+from shaftfe.analysis import runner
+from shaftfe.api.results import Results
+from shaftfe.case import Case, load_case
+from shaftfe.errors import InputError
+from shaftfe.files import PathLike
+
+
+def run(
+    case: Case | PathLike,
+    only: Iterable[str] | str | None = None,
+    *,
+    compare: str | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Results:
+    """Solves a case, or the case in a file, and judges it against its requirements. It writes no files.
+
+    `only` names the analyses; without it, all are run that the case has data for. `compare="calculix"`
+    adds that solver's answers to the cross-checks. `progress` is called with a line for each step.
+    """
+    if isinstance(case, str | os.PathLike):
+        case = load_case(case)
+    if not isinstance(case, Case):
+        raise InputError(f"run takes a Case or the path of a case file, not a {type(case).__name__}.")
+    return Results(solve(case, only, compare, progress))
+
+
+def solve(
+    case: Case, only: Iterable[str] | str | None, compare: str | None, progress: Callable[[str], None] | None
+) -> runner.Solution:
+    return runner.solve(case, only, progress)

@@ -1,0 +1,114 @@
+"""The `shaftfe` command: its subcommands, and the exit code for each way of ending."""
+
+from __future__ import annotations
+
+import functools
+import os
+import sys
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import Annotated, Any
+
+import typer
+
+from shaftfe.cli.common import tell
+from shaftfe.cli.example import example
+from shaftfe.cli.run import run
+from shaftfe.cli.streams import tolerate_any_encoding
+from shaftfe.cli.sweep import sweep
+from shaftfe.errors import InputError, ShaftfeError
+from shaftfe.version import __version__
+
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+"""What a shell reports for a program that SIGINT or SIGPIPE has ended."""
+
+app = typer.Typer(
+    help="Buckling, vibration, strength, joints and rotor dynamics of laminated drive shafts.",
+    epilog="Start with: shaftfe example hybrid > hybrid.toml && shaftfe run hybrid.toml",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"shaftfe {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """The command, with a message and an exit code in place of any traceback."""
+
+    @functools.wraps(command)
+    def guarded(**arguments: Any) -> None:
+        try:
+            try:
+                command(**arguments)
+            finally:
+                sys.stdout.flush()
+        except (typer.Exit, typer.Abort, typer.BadParameter):
+            raise
+        except (Exception, KeyboardInterrupt) as error:
+            if os.environ.get("SHAFTFE_DEBUG"):
+                raise
+            raise typer.Exit(_explained(error)) from None
+
+    return guarded
+
+
+def _explained(error: BaseException) -> int:
+    """Says what went wrong, and returns the exit code."""
+    notes = getattr(error, "__notes__", ())
+    if isinstance(error, BrokenPipeError):
+        _drop_pending_output()
+        return PIPE_CLOSED
+    if isinstance(error, KeyboardInterrupt):
+        tell("\n".join(["Interrupted.", *notes]))
+        return INTERRUPTED
+    if isinstance(error, ShaftfeError):
+        tell("\n".join([f"Error: {error}", *notes]))
+        return error.exit_code
+    if isinstance(error, OSError):
+        _drop_pending_output()
+        tell(f"Error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}.")
+        return InputError.exit_code
+    if isinstance(error, MemoryError):
+        tell("Error: out of memory. Use a coarser [mesh], or fewer analyses with --only.")
+    elif isinstance(error, ModuleNotFoundError):
+        tell(f"Error: a component is missing: {error}. Install shaftfe again with its dependencies.")
+    else:
+        tell(f"Error: a fault in shaftfe itself ({type(error).__name__}: {error}).")
+        tell("Please report it with the case file. SHAFTFE_DEBUG=1 shows where it happened.")
+    return ShaftfeError.exit_code
+
+
+def _drop_pending_output() -> None:
+    """Keeps Python from failing on standard output once more as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        with suppress(OSError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), sys.stdout.fileno())
+
+
+for _command in (example, run, sweep):
+    app.command()(_guarded(_command))
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Runs the command line, and exits."""
+    tolerate_any_encoding()
+    app(args=arguments, prog_name="shaftfe")

@@ -1,0 +1,61 @@
+"""`shaftfe run`."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shaftfe.cli import common
+from shaftfe.cli.common import CaseArgument, JsonOption, OnlyOption, SetOption, UnitsOption, UnitSystem
+from shaftfe.cli.streams import output_to_standard_error
+
+
+class Peer(StrEnum):
+    calculix = "calculix"
+
+
+def run(
+    case: CaseArgument,
+    only: OnlyOption = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write the report, JSON, CSV, plots and ParaView files here."),
+    ] = None,
+    json: JsonOption = False,
+    settings: SetOption = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit 1 if a requirement fails or a cross-check disagrees.")
+    ] = False,
+    units: UnitsOption = UnitSystem.metric,
+    compare: Annotated[
+        Peer | None,
+        typer.Option(case_sensitive=False, help="Also run this solver, and add it to the cross-checks."),
+    ] = None,
+) -> None:
+    """Solve a case, and judge it against its requirements."""
+    loaded = common.read_case(case, settings)
+
+    from shaftfe import api
+    from shaftfe.output import run_folder, summary
+    from shaftfe.output.units import Units
+
+    if out is not None:
+        run_folder.check(out)
+    with output_to_standard_error(), common.progress() as progress:
+        solution = api.solve(loaded, common.names(only), compare, progress)
+    if json:
+        for warning in solution.warnings:
+            common.tell(f"Warning: {warning}")
+    else:
+        common.show(summary.sections(solution, Units(units)), units)
+    if out is not None:
+        with output_to_standard_error(), common.progress() as progress:
+            written = run_folder.write(solution, out, Units(units), progress)
+        (common.tell if json else print)(f"\n{run_folder.directions(out, written)}")
+    if json:
+        common.show_json(solution.to_dict())
+    if strict and not solution.passed:
+        raise typer.Exit(1)

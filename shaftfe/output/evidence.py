@@ -1,0 +1,106 @@
+"""Why the numbers can be trusted: the cross-checks, and the convergence of the meshes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import TYPE_CHECKING
+
+from shaftfe.output.document import Block, Column, Paragraph, Quantity, Section, Table, Tone
+from shaftfe.output.text import counted, sentence
+from shaftfe.output.units import Units, split_key
+
+if TYPE_CHECKING:
+    from shaftfe.analysis.result import Check, MeshLevel
+    from shaftfe.analysis.runner import Solution
+
+_TONES: dict[str, Tone] = {"agrees": "good", "outside validity": "caution", "disagrees": "bad"}
+_EXPLANATION = (
+    "Each finite-element value stands beside a closed form, or beside another model. A method agrees if it "
+    "is within its expected error plus the mesh error. Outside its validity, a deviation is no fault of the "
+    "finite elements. The deviation is the method's value over the finite-element value, less one."
+)
+
+
+def brief_checks(checks: Sequence[Check], units: Units) -> Section:
+    """A row for each check that calls for attention, and a list of the methods that simply agree."""
+    agreeing: dict[str, list[float]] = {}
+    rows = []
+    for check in checks:
+        if check.verdict == "agrees" and not check.unsafe:
+            agreeing.setdefault(check.method, []).append(check.deviation or 0.0)
+        elif check.deviation is not None or check.unsafe or check.verdict == "disagrees":
+            deviation, mark = (
+                Quantity(check.deviation, "change"),
+                Paragraph("!", "bad") if check.unsafe else "",
+            )
+            rows.append((check.label, check.method, deviation, _verdict(check), mark))
+    columns = [Column("Quantity"), Column("Method"), Column("Off by"), Column("Verdict"), Column("")]
+    blocks: list[Block] = [Table(columns, rows)]
+    if any(row[-1] for row in rows):
+        blocks.append(Paragraph("! errs on the unsafe side. --json and --out give the reasons.", "quiet"))
+    if agreeing:
+        methods = (f"{name} {units.show(max(found, key=abs), 'change')}" for name, found in agreeing.items())
+        blocks.append(Paragraph(f"Agree: {'; '.join(methods)}."))
+    return Section(f"Cross-checks: {_tally(checks)}", blocks if checks else ())
+
+
+def full_checks(checks: Sequence[Check], units: Units) -> Section:
+    if not checks:
+        return Section("Cross-checks")
+    headings = ("Quantity", "Method", "Finite elements", "Method's value", "Deviation", "Expected", "Verdict")
+    sources = list(dict.fromkeys(check.source for check in checks if check.source))
+    rows, remarks = [], {}
+    for index, check in enumerate(checks):
+        kind = split_key(check.quantity)[1]
+        cited = f"\N{NO-BREAK SPACE}[{sources.index(check.source) + 1}]" if check.source else ""
+        values = (Quantity(value, kind) for value in (check.fe, check.analytical))
+        errors = Quantity(check.deviation, "change"), Quantity(check.expected_error, "percent")
+        rows.append((check.label, check.method + cited, *values, *errors, _verdict(check)))
+        if check.reason:
+            remarks[index] = Paragraph(units.restate(check.reason), "caution" if check.unsafe else "quiet")
+    blocks: list[Block] = [
+        Paragraph(f"{sentence(_tally(checks))} {_EXPLANATION}"),
+        Table(list(map(Column, headings)), rows, remarks=remarks),
+        Paragraph(" ".join(f"[{n}] {source.rstrip('.')}." for n, source in enumerate(sources, 1)), "quiet"),
+    ]
+    return Section("Cross-checks", details=blocks)
+
+
+def convergence(solution: Solution, units: Units) -> Section:
+    rows = [
+        (name.capitalize() if index == 0 else "", *row)
+        for name, result in solution.results.items()
+        for index, row in enumerate(_refinements(result.convergence))
+    ]
+    headings = ("Analysis", "Quantity", "Mesh", "Unknowns", "Value", "Change")
+    note = (
+        "Each value on every mesh that was solved, and its change from the mesh before. Where the shaft "
+        "repeats around its axis, the unknowns are those of the one sector that stands for it."
+    )
+    return Section(
+        "Mesh convergence", details=[Paragraph(note), Table(list(map(Column, headings)), rows)] * bool(rows)
+    )
+
+
+def _refinements(levels: Sequence[MeshLevel]) -> Iterator[tuple[str, str, int, Quantity, Quantity | str]]:
+    for _, run in groupby(levels, lambda level: tuple(level.values)):
+        meshes = list(run)
+        for key in meshes[0].values:
+            name, kind = split_key(key)
+            before = None
+            for level in meshes:
+                value = level.values[key]
+                change = Quantity(value / before - 1, "fine_change") if before and value is not None else ""
+                label = name.replace("_", " ").replace(".", " ") if level is meshes[0] else ""
+                yield label, level.description, level.unknowns, Quantity(value, kind), change
+                before = value
+
+
+def _verdict(check: Check) -> Paragraph:
+    return Paragraph(check.verdict, _TONES[check.verdict])
+
+
+def _tally(checks: Sequence[Check]) -> str:
+    agree, outside, disagree = (sum(check.verdict == verdict for check in checks) for verdict in _TONES)
+    return f"{agree} agreeing, {outside} outside validity, {counted(disagree, 'disagreement')}"

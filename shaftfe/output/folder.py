@@ -1,0 +1,159 @@
+"""An output folder that holds one run at a time, among whatever else the user keeps there.
+
+A run is written beside the old one and swapped in only when it is complete. A manifest of checksums
+tells shaftfe's files from the user's: only those that still match it are ever replaced or removed.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path, PurePosixPath
+
+from shaftfe.errors import InputError
+from shaftfe.files import PathLike, check_writable, write_text, writing
+
+MANIFEST = ".shaftfe-manifest.json"
+_STAGING = ".shaftfe-staging-"
+
+Manifest = dict[str, list[str]]
+"""For each file, by its path inside the folder, the checksums that mark it as shaftfe's."""
+
+
+def check_folder(folder: PathLike, names: Iterable[str]) -> None:
+    """Refuses, before any work is done, a folder where these files could not or may not be written."""
+    root = Path(folder)
+    with writing(root):
+        if root.exists() and not root.is_dir():
+            raise InputError(f"Cannot write into {root}: it is a file. Name a folder.")
+        check_writable(root / MANIFEST)
+        _refuse_foreign(root, names, _own_files(root))
+
+
+@contextmanager
+def replacing_run(folder: PathLike, last: str) -> Iterator[Path]:
+    """An empty folder to write a run into. If the block ends well, its files replace the earlier run.
+
+    The file named `last` leaves first and arrives last, so where it is found, its whole run is there.
+    """
+    root = Path(folder)
+    check_folder(root, ())
+    with writing(root):
+        root.mkdir(parents=True, exist_ok=True)
+        with _locked(root), tempfile.TemporaryDirectory(prefix=_STAGING, dir=root) as staging:
+            new, old = Path(staging, "new"), Path(staging, "old")
+            new.mkdir()
+            yield new
+            _swap(root, new, old, last)
+
+
+def _swap(root: Path, new: Path, old: Path, last: str) -> None:
+    arriving = {
+        path.relative_to(new).as_posix(): [_checksum(path)] for path in new.rglob("*") if path.is_file()
+    }
+    leaving = _own_files(root)
+    _refuse_foreign(root, arriving, leaving)
+    # Should the process be killed below, the files of both runs are still known as shaftfe's.
+    _write_manifest(
+        root, {name: leaving.get(name, []) + arriving.get(name, []) for name in leaving | arriving}
+    )
+    moves = [(root / name, old / name) for name in sorted(leaving, key=lambda name: name != last)]
+    moves += [(new / name, root / name) for name in sorted(arriving, key=lambda name: name == last)]
+    try:
+        _move_all_or_none(moves)
+    finally:
+        _remove_empty_folders(root, leaving | arriving)
+    with suppress(InputError):
+        _write_manifest(root, arriving)
+
+
+def _move_all_or_none(moves: list[tuple[Path, Path]]) -> None:
+    begun = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            begun.append((source, target))
+            source.replace(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not source.exists():
+                target.replace(source)
+        raise
+
+
+def _refuse_foreign(root: Path, names: Iterable[str], own: Manifest) -> None:
+    in_the_way = set()
+    for name in names:
+        if name not in own and os.path.lexists(root / name):
+            in_the_way.add(name)
+        in_the_way.update(str(parent) for parent in _parents(name) if _is_no_plain_folder(root / parent))
+    if in_the_way:
+        listed = ", ".join(sorted(in_the_way)[:5]) + (", ..." if len(in_the_way) > 5 else "")
+        raise InputError(
+            f"{root} holds {listed}, which shaftfe did not write or which was changed since. "
+            "Nothing was replaced. Move that away, or write to another folder."
+        )
+
+
+def _own_files(root: Path) -> Manifest:
+    """The files of the manifest that are still as shaftfe wrote them."""
+    try:
+        listed = json.loads((root / MANIFEST).read_bytes())["files"].items()
+    except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
+        return {}
+    present = {name: (_checksum(root / name), sums) for name, sums in listed if _is_plain_file(root, name)}
+    return {name: [found] for name, (found, sums) in present.items() if found in str(sums)}
+
+
+def _is_plain_file(root: Path, name: str) -> bool:
+    """Whether the name is that of a file inside the folder, reached through no link."""
+    path = root.resolve() / name
+    return path.is_file() and path.resolve() == path and path.is_relative_to(root.resolve())
+
+
+def _is_no_plain_folder(path: Path) -> bool:
+    return path.is_symlink() or (path.exists() and not path.is_dir())
+
+
+def _parents(name: str) -> list[PurePosixPath]:
+    return list(PurePosixPath(name).parents)[:-1]
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _write_manifest(root: Path, files: Manifest) -> None:
+    write_text(root / MANIFEST, json.dumps({"format": 1, "files": files}, sort_keys=True) + "\n")
+
+
+def _remove_empty_folders(root: Path, names: Iterable[str]) -> None:
+    for parent in sorted({parent for name in names for parent in _parents(name)}, reverse=True):
+        with suppress(OSError):
+            (root / parent).rmdir()
+
+
+@contextmanager
+def _locked(root: Path) -> Iterator[None]:
+    """Makes runs into one folder take turns, and clears away what a killed one left behind."""
+    if sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    handle = os.open(root, os.O_RDONLY)
+    try:
+        with suppress(OSError):  # Some network file systems have no locks.
+            fcntl.flock(handle, fcntl.LOCK_EX)
+            for abandoned in root.glob(f"{_STAGING}*"):
+                shutil.rmtree(abandoned)
+        yield
+    finally:
+        os.close(handle)

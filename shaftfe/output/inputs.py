@@ -1,0 +1,216 @@
+"""The inputs of a case for the report, with each value that the case did not give marked as such.
+
+Tables are listed from their declared keys, so a key that is added to the case shows up here by itself.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import groupby, zip_longest
+from pathlib import Path
+from typing import Any
+
+from shaftfe import case as tables
+from shaftfe.case import Case, Tube, Wall
+from shaftfe.case import units as kinds
+from shaftfe.case.base import Table as CaseTable
+from shaftfe.case.keys import kind_in
+from shaftfe.laminate import Laminate
+from shaftfe.output.document import Block, Cell, Column, Paragraph, Section, Table
+from shaftfe.output.units import Units
+
+_DISPLAY = {
+    kinds.LENGTH: "length",
+    kinds.MASS: "mass",
+    kinds.TIME: "time",
+    kinds.FORCE: "force",
+    kinds.TORQUE: "torque",
+    kinds.MODULUS: "modulus",
+    kinds.PRESSURE: "stress",
+    kinds.DENSITY: "density",
+    kinds.SPEED: "speed",
+    kinds.FREQUENCY: "frequency",
+    kinds.ACCELERATION: "acceleration",
+    kinds.STIFFNESS: "stiffness",
+    kinds.DAMPING: "damping",
+    kinds.TORSIONAL_STIFFNESS: "torsional_stiffness",
+    kinds.INERTIA: "inertia",
+    kinds.UNBALANCE: "unbalance",
+    kinds.TEMPERATURE_CHANGE: "temperature_change",
+    kinds.EXPANSION: "expansion",
+    kinds.ANGLE: "angle",
+    kinds.NUMBER: "number",
+    kinds.FRACTION: "number",
+}
+_SHOWN_ELSEWHERE = ("format", "title", "materials", "tube", "joint", "requirements", "optimize")
+_DIGITS = 6
+_COLUMNS = 4
+_LONGEST_LIST = 12
+_DERIVED, _DEFAULT = "†", "*"
+
+_Entries = dict[str, Cell]
+
+
+def section(case: Case, units: Units) -> Section:
+    legend = (
+        f"Keys are those of the case file. {_DERIVED} marks a value derived from the others, "
+        f"and {_DEFAULT} a default that was assumed. All else was given."
+    )
+    blocks: list[Block] = [Paragraph(legend, "quiet")]
+    for kind, caption in (
+        (tables.PlyMaterial, "Ply materials"),
+        (tables.IsotropicMaterial, "Isotropic materials"),
+    ):
+        materials = {
+            name: material for name, material in case.materials.items() if isinstance(material, kind)
+        }
+        blocks += _side_by_side(caption, {name: _material(m, units) for name, m in materials.items()})
+    blocks += _side_by_side("Tube", _numbered([_segment(tube, case, units) for tube in case.segments]))
+    for name, wall in walls(case).items():
+        blocks.append(_plies(name, wall, units))
+    blocks += _side_by_side("Joint", _numbered([_joint(joint, case, units) for joint in case.joint]))
+    settings: _Entries = {}
+    for name in type(case).model_fields:
+        value = getattr(case, name)
+        if name in _SHOWN_ELSEWHERE or not value:
+            continue
+        if isinstance(value, tuple):
+            blocks += _side_by_side(name.capitalize(), _numbered([dict(_entries(t, units)) for t in value]))
+        else:
+            settings |= {f"{name}.{key}": cell for key, cell in _entries(value, units)}
+    blocks += _side_by_side("Supports, loads and settings", {"Value": settings})
+    return Section("Inputs", details=blocks)
+
+
+def walls(case: Case) -> dict[str, Wall]:
+    """Each distinct wall of the case, by the places that have it."""
+    named: dict[str, Wall] = {f"segment {number}": tube for number, tube in enumerate(case.segments, 1)}
+    if len(named) == 1:
+        named = {"the tube": case.segments[0]}
+    named |= {f"group {name}": wall for name, wall in (case.mesh.walls or {}).items()}
+    places: dict[Any, list[str]] = {}
+    for name, wall in named.items():
+        places.setdefault(wall.stack, []).append(name)
+    return {", ".join(names[:4]) + ", ..." * (len(names) > 4): named[names[0]] for names in places.values()}
+
+
+def _marked(text: str, mark: str) -> Paragraph:
+    return Paragraph(f"{text}\N{NO-BREAK SPACE}{mark}", "caution")
+
+
+def _entries(table: CaseTable, units: Units) -> Iterator[tuple[str, Cell]]:
+    """Each key that has a value. Nested tables get dotted keys."""
+    given = table.given()
+    for key, field in type(table).model_fields.items():
+        value = getattr(table, key)
+        if value is None or value == () or key in ("plies", "walls"):
+            continue
+        if isinstance(value, CaseTable):
+            yield from ((f"{key}.{inner}", cell) for inner, cell in _entries(value, units))
+        else:
+            text = _text(value, kind_in(field.rebuild_annotation()), units)
+            yield key, text if key in given else _marked(text, _DEFAULT)
+
+
+def _text(value: Any, kind: kinds.Kind | None, units: Units) -> str:
+    if isinstance(value, CaseTable):
+        parts = (f"{key} {getattr(cell, 'text', cell)}" for key, cell in _entries(value, units))
+        return f"({', '.join(parts)})"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{name}: {_text(entry, kind, units)}" for name, entry in value.items())
+    if isinstance(value, tuple):
+        more = [f"and {len(value) - _LONGEST_LIST} more"] * (len(value) > _LONGEST_LIST)
+        return ", ".join([*(_text(entry, kind, units) for entry in value[:_LONGEST_LIST]), *more])
+    if isinstance(value, float):
+        if kind is not None and kind not in _DISPLAY:
+            return kinds.format_quantity(value, kind)
+        return units.show(value, _DISPLAY[kind or kinds.NUMBER], _DIGITS)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value.name if isinstance(value, Path) else str(value)
+
+
+def _material(material: tables.Material, units: Units) -> _Entries:
+    entries = dict(_entries(material, units))
+    derived = {name: getattr(material.elastic, name) for name in material.elastic.derived}
+    if isinstance(material, tables.IsotropicMaterial):
+        derived = {"G": material.G}
+    for name, value in derived.items():
+        entries[name] = _marked(units.show(value, "number" if name.startswith("nu") else "modulus"), _DERIVED)
+    return entries
+
+
+def _segment(tube: Tube, case: Case, units: Units) -> _Entries:
+    entries = dict(_entries(tube, units))
+    derived = {
+        "mean_diameter": (2 * tube.mean_radius, "length"),
+        "inner_diameter": (2 * tube.inner_radius, "length"),
+        "outer_diameter": (2 * tube.outer_radius, "length"),
+        "thickness": (tube.wall_thickness, "length"),
+        "mean radius / thickness": (tube.mean_radius / tube.wall_thickness, "number"),
+    }
+    if any(isinstance(case.materials[ply.material], tables.PlyMaterial) for ply in tube.stack):
+        laminate = Laminate.of(case.materials, tube.stack)
+        constants, where = laminate.constants(0.5), " at mid-length" * laminate.steered
+        derived |= {
+            f"axial modulus{where}": (float(constants.Ex), "modulus"),
+            f"hoop modulus{where}": (float(constants.Ey), "modulus"),
+            f"shear modulus{where}": (float(constants.Gxy), "modulus"),
+        }
+    for name, (value, kind) in derived.items():
+        entries.setdefault(name, _marked(units.show(value, kind, 5 if kind == "length" else 4), _DERIVED))
+    return entries
+
+
+def _joint(joint: tables.Joint, case: Case, units: Units) -> _Entries:
+    """Defaults that follow from the tube are worked out, and those that have no effect are left out."""
+    entries = dict(_entries(joint, units))
+    tube = case.segments[-1 if joint.end == "second" else 0]
+    idle = {"side": len(joint.sides) == 2, "scarf_on": not joint.scarf_length}
+    idle |= {"axis_ratio": joint.section != "elliptical"}
+    lengths = {"averaging_length": joint.averaging(tube), "blend_length": joint.reach(tube) - joint.overlap}
+    if joint.section == "hexagonal":
+        lengths["corner_radius"] = joint.corner(tube)
+    if joint.scarf_length:
+        full = tube.wall_thickness if joint.scarf_on == "tube" else joint.fitting_thickness
+        lengths["scarf_tip"] = full - joint.scarf_depth(tube)
+    where = " at the first end" * (joint.end == "both" and len(case.segments) > 1)
+    for name, length in lengths.items():
+        if length:
+            entries.setdefault(name, _marked(units.show(length, "length") + where, _DEFAULT))
+    return {key: cell for key, cell in entries.items() if not idle.get(key) or key in joint.given()}
+
+
+def _plies(name: str, wall: Wall, units: Units) -> Table:
+    """The stack, with each run of plies of one material and thickness on one row."""
+    rows, first = [], 1
+    for (material, thickness), run in groupby(wall.stack, lambda ply: (ply.material, ply.thickness)):
+        angles = [_angle(ply.angle) for ply in run]
+        numbers = str(first) if len(angles) == 1 else f"{first} to {first + len(angles) - 1}"
+        rows.append((numbers, material, thickness, " / ".join(angles)))
+        first += len(angles)
+    columns = [Column("Ply"), Column("Material"), Column("Each", "length", _DIGITS), Column("Angles (°)")]
+    return Table(columns, rows if wall.thickness is None else [], f"Plies of {name}, from the inside out")
+
+
+def _angle(angle: float | tuple[float, float]) -> str:
+    return f"<{angle[0]:g}|{angle[1]:g}>" if isinstance(angle, tuple) else f"{angle:g}"
+
+
+def _numbered(entries: list[_Entries]) -> dict[str, _Entries]:
+    return {"Value": entries[0]} if len(entries) == 1 else {str(n): e for n, e in enumerate(entries, 1)}
+
+
+def _side_by_side(caption: str, entries: Mapping[str, _Entries]) -> Iterator[Table]:
+    """A column for each entry, in as many tables as it takes. A narrow table is folded in two."""
+    names = list(entries)
+    for start in range(0, len(names), _COLUMNS):
+        chosen = names[start : start + _COLUMNS]
+        keys = dict.fromkeys(key for name in chosen for key in entries[name])
+        rows = [(key, *(entries[name].get(key, "") for name in chosen)) for key in keys]
+        columns = [Column("Key"), *map(Column, chosen)]
+        if len(chosen) <= 2 and len(rows) > 6:
+            half = (len(rows) + 1) // 2
+            halves = zip_longest(rows[:half], rows[half:], fillvalue=("",) * len(columns))
+            columns, rows = columns * 2, [(*left, *right) for left, right in halves]
+        yield Table(columns, rows, caption + " (continued)" * bool(start))

@@ -1,0 +1,110 @@
+"""Natural frequencies at rest, and their modes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+
+from shaftfe.analysis.shaft_results import ModalResult, Mode
+from shaftfe.case import Case
+from shaftfe.output.csv_file import Rows
+from shaftfe.output.datasets import Dataset, ModeSet, Shape
+from shaftfe.output.document import Block, Column, Facts, Paragraph, Section, Table
+from shaftfe.output.mode_figure import mode_figure
+from shaftfe.output.shell_grid import mode_grid
+from shaftfe.output.text import counted
+from shaftfe.output.units import Units
+
+_DRAWN = 6
+_TABULATED = 20
+_WRITTEN = 12
+"""So many of the lowest modes are taken, and beyond them only the first of each kind."""
+
+
+def section(result: ModalResult, case: Case, units: Units) -> Section:
+    model, modes = next(iter(_lists(result).items()))
+    details: list[Block] = []
+    if shapes := _shapes(modes, _DRAWN, case, units):
+        details.append(mode_figure("modal_modes", f"The lowest modes of the {model}.", shapes))
+    for name, listed in _lists(result).items():
+        details += _table(name, listed)
+    title = "Natural frequencies" + ("" if model == "shell" else " (beam model)")
+    return Section(title, [_lowest_by_kind(modes, result.twist, units)], details)
+
+
+def csv_tables(result: ModalResult, case: Case) -> Mapping[str, Rows]:
+    return {
+        f"modal_{model}": [{"mode": number, **mode.to_dict()} for number, mode in enumerate(modes, 1)]
+        for model, modes in _lists(result).items()
+    }
+
+
+def datasets(result: ModalResult, case: Case) -> Iterable[Dataset]:
+    return [
+        ModeSet(f"modal_{model}", _shapes(modes, _WRITTEN, case, Units()))
+        for model, modes in _lists(result).items()
+    ]
+
+
+def _lists(result: ModalResult) -> dict[str, Sequence[Mode]]:
+    return {model: modes for model, modes in (("shell", result.shell), ("beam", result.beam)) if modes}
+
+
+def _lowest_by_kind(modes: Sequence[Mode], twist: str, units: Units) -> Facts:
+    items = []
+    for kind in ("bending", "ring", "torsion", "axial"):
+        if lowest := [mode for mode in modes if mode.kind == kind][:3]:
+            text = ", ".join(units.show(mode.frequency_Hz, "frequency") for mode in lowest)
+            waves = f" ({counted(lowest[0].waves, 'wave')} around in the first)" if lowest[0].waves else ""
+            items.append(
+                (kind.capitalize(), text + {"ring": waves, "torsion": f" (twist {twist})"}.get(kind, ""))
+            )
+    if rigid := sum(mode.multiplicity for mode in modes if mode.kind == "rigid"):
+        items.append(("Rigid", f"{counted(rigid, 'mode')} at 0 Hz"))
+    return Facts(items)
+
+
+def _chosen(modes: Sequence[Mode], count: int, rigid: bool) -> list[tuple[int, Mode]]:
+    """The lowest modes and the first of each kind, with their numbers in the whole list."""
+    numbered = [(number, mode) for number, mode in enumerate(modes, 1) if rigid or mode.kind != "rigid"]
+    firsts = {mode.kind: number for number, mode in reversed(numbered)}
+    return numbered[:count] + [
+        (number, mode) for number, mode in numbered[count:] if firsts[mode.kind] == number
+    ]
+
+
+def _table(model: str, modes: Sequence[Mode]) -> list[Block]:
+    chosen = _chosen(modes, _TABULATED, rigid=True)
+    columns = [
+        Column("Mode"),
+        Column("Frequency", "frequency", 5),
+        Column("Kind"),
+        Column("Waves around"),
+        Column("Multiplicity"),
+        Column("Mesh error", "percent"),
+    ]
+    rows = [(n, m.frequency_Hz, m.kind, m.waves, m.multiplicity, m.mesh_error) for n, m in chosen]
+    blocks: list[Block] = [Table(columns, rows, f"Modes of the {model}").without_empty_columns()]
+    if len(modes) > _WRITTEN:
+        note = (
+            f"The JSON and CSV files list all {len(modes)} modes. "
+            f"The ParaView files hold the lowest {_WRITTEN} that deform, and the first of each kind."
+        )
+        blocks.append(Paragraph(note, "quiet"))
+    return blocks
+
+
+def _shapes(modes: Sequence[Mode], count: int, case: Case, units: Units) -> list[Shape]:
+    return [
+        Shape(
+            f"Mode {number}: {_described(mode)}, {units.show(mode.frequency_Hz, 'frequency')}",
+            partial(mode_grid, mode.shape, case),
+            {"mode": number, "frequency_Hz": mode.frequency_Hz},
+        )
+        for number, mode in _chosen(modes, count, rigid=False)
+        if mode.shape is not None
+    ]
+
+
+def _described(mode: Mode) -> str:
+    return f"ring, {counted(mode.waves, 'wave')}" if mode.kind == "ring" and mode.waves else mode.kind

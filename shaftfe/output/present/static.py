@@ -1,0 +1,145 @@
+"""Stiffness, twist, ply stresses and the torque at first failure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from shaftfe.analysis.shaft_results import Failure, PlyStress, StaticResult
+from shaftfe.case import Case
+from shaftfe.output.csv_file import Rows
+from shaftfe.output.datasets import DISPLACEMENT, Dataset, Field
+from shaftfe.output.document import Block, Column, Facts, Figure, Paragraph, Quantity, Section, Table
+from shaftfe.output.plot_style import COLOURS, INK
+from shaftfe.output.shell_grid import static_grid
+from shaftfe.output.units import Units
+
+if TYPE_CHECKING:
+    import matplotlib.figure
+
+_CRITERIA = {
+    "tsai_wu": "Tsai-Wu",
+    "max_stress": "maximum stress",
+    "tsai_hill": "Tsai-Hill",
+    "hashin": "Hashin",
+    "von_mises": "von Mises",
+}
+_TABULATED = 40
+
+
+def section(result: StaticResult, case: Case, units: Units) -> Section:
+    stiffness = units.show(result.torsional_stiffness_Nm_per_rad, "torsional_stiffness")
+    if result.mesh_error is not None:
+        stiffness += f" (mesh error {units.show(result.mesh_error, 'percent')})"
+    facts = [("Torsional stiffness", stiffness)]
+    if result.twist_deg is not None and result.torque_Nm:
+        twist, torque = units.show(result.twist_deg, "angle", 3), units.show(result.torque_Nm, "torque")
+        facts.append(("Twist", f"{twist} under {torque}"))
+    summary: list[Block] = [Facts(facts), _failures(result, case)]
+    title = "Stiffness and strength" + ("" if result.model == "shell" else " (beam model)")
+    return Section(title, summary, _stresses(result, case, units))
+
+
+def csv_tables(result: StaticResult, case: Case) -> Mapping[str, Rows]:
+    return {"static_ply_stresses": [asdict(stress) for stress in result.ply_stresses]}
+
+
+def datasets(result: StaticResult, case: Case) -> Iterable[Dataset]:
+    if result.field is None:
+        return []
+    colour = "failure_index" if result.positive else DISPLACEMENT
+    return [Field("static", partial(static_grid, result.field), colour)]
+
+
+def _failures(result: StaticResult, case: Case) -> Block:
+    failures = {
+        "Positive": result.positive,
+        "Negative": result.negative,
+        "Positive, local": result.local_positive,
+        "Negative, local": result.local_negative,
+    }
+    rows = [
+        (name, Quantity(failure.torque_Nm, "torque"), _where(failure, case), failure.position_m)
+        for name, failure in failures.items()
+        if failure
+    ]
+    if not rows:
+        return Paragraph("Strength is not known: give every material of the wall its strengths.", "quiet")
+    criterion = _CRITERIA.get(result.criterion, result.criterion)
+    columns = [
+        Column("Torque"),
+        Column("Fails at"),
+        Column(f"First failure ({criterion})"),
+        Column("x", "length"),
+    ]
+    return Table(columns, rows)
+
+
+def _where(failure: Failure, case: Case) -> str:
+    segment = f"segment {failure.segment}, " if len(case.segments) > 1 else ""
+    return f"{segment}ply {failure.ply} ({failure.material}), {failure.mode}"
+
+
+def _stresses(result: StaticResult, case: Case, units: Units) -> list[Block]:
+    blocks: list[Block] = []
+    if result.local_positive or result.local_negative:
+        note = "Local values are peaks at a rigid end, a step or a joint; the others hold in the free length."
+        blocks.append(Paragraph(note, "quiet"))
+    stresses = result.ply_stresses
+    if not stresses:
+        return blocks
+    loads = case.loads
+    loaded = loads.torque or loads.axial_force or loads.bending_moment or loads.temperature_change
+    caption = f"Largest ply stresses in the free length, under {'the loads' if loaded else '1 N·m'}"
+    if len(stresses) > 1:
+        blocks.append(Figure("static_ply_stresses", f"{caption}.", partial(_draw, stresses, units), 2.8))
+    if len(stresses) > _TABULATED:
+        worst = sorted(stresses, key=lambda s: (s.failure_index or 0, abs(s.fibre_Pa)))[-_TABULATED:]
+        caption += f" (the {_TABULATED} most loaded of {len(stresses)} plies; the CSV file has all)"
+        stresses = tuple(sorted(worst, key=lambda s: (s.segment, s.ply)))
+    return [*blocks, _stress_table(stresses, caption, len(case.segments) > 1)]
+
+
+def _stress_table(stresses: Sequence[PlyStress], caption: str, segmented: bool) -> Table:
+    columns = [Column("Segment"), Column("Ply"), Column("Material"), Column("Angle", "angle")]
+    columns += [Column(name, "stress", 3) for name in ("Fibre", "Transverse", "Shear")]
+    rows = [
+        (
+            s.segment if segmented else None,
+            *(s.ply, s.material, s.angle_deg),
+            *_without_round_off(s.fibre_Pa, s.transverse_Pa, s.shear_Pa),
+            s.failure_index,
+        )
+        for s in stresses
+    ]
+    return Table([*columns, Column("Failure index", "number", 3)], rows, caption).without_empty_columns()
+
+
+def _without_round_off(*stresses: float) -> list[float]:
+    return [stress if abs(stress) > 1e-4 * max(map(abs, stresses)) else 0.0 for stress in stresses]
+
+
+def _draw(stresses: Sequence[PlyStress], units: Units, figure: matplotlib.figure.Figure) -> None:
+    values = units.convert(np.array([(s.fibre_Pa, s.transverse_Pa, s.shear_Pa) for s in stresses]), "stress")
+    panels = [
+        (units.label(name, "stress"), v)
+        for name, v in zip(("Fibre", "Transverse", "Shear"), values.T, strict=True)
+    ]
+    if any(s.failure_index is not None for s in stresses):
+        panels.append(("Failure index", np.array([s.failure_index or 0.0 for s in stresses])))
+    plots = figure.subplots(1, len(panels), sharey=True)
+    for axes, (label, column), colour in zip(plots, panels, COLOURS, strict=False):
+        axes.stairs(column, np.arange(len(column) + 1), orientation="horizontal", fill=True, color=colour)
+        axes.axvline(0, color=INK, linewidth=0.7)
+        axes.set_xlabel(label)
+        axes.locator_params(axis="x", nbins=4)
+        axes.grid(axis="y", visible=False)
+    segmented = stresses[0].segment != stresses[-1].segment
+    ticks = range(0, len(stresses), 1 + len(stresses) // 15)
+    labels = [f"{stresses[i].segment}: " * segmented + str(stresses[i].ply) for i in ticks]
+    plots[0].set_yticks([tick + 0.5 for tick in ticks], labels)
+    plots[0].set(ylim=(0, len(stresses)), ylabel="Segment: ply" if segmented else "Ply, from the inside")

@@ -1,0 +1,55 @@
+"""The report: all of a run on one page, for a reviewer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from shaftfe.output import evidence, html, inputs, summary, verdict
+from shaftfe.output.document import Block, Paragraph, Section
+from shaftfe.output.layup_drawing import layup_figures
+from shaftfe.output.plot_style import png
+from shaftfe.output.shaft_drawing import shaft_figure
+from shaftfe.output.units import Units
+from shaftfe.version import __version__
+
+if TYPE_CHECKING:
+    from shaftfe.analysis.runner import Solution
+
+_GENERAL_LIMITS = (
+    "Materials are linear and elastic, displacements are small, and the shaft has exactly its nominal shape. "
+    "No safety factor or knock-down is applied beyond those in the requirements.",
+    "Strength is the first failure of a ply, or the first yield of a metal. Later damage, impact, creep, "
+    "moisture and flaws of manufacture are not modelled.",
+    "The results are no better than the material data. Confirm a design by test.",
+)
+
+
+def sections(solution: Solution, units: Units) -> list[Section]:
+    case = solution.case
+    return [
+        Section("Verdict", verdict.blocks(solution, units)),
+        summary.warnings(solution, units),
+        summary.skipped(solution),
+        Section("The shaft", details=[shaft_figure(case, units), *layup_figures(case, units)]),
+        inputs.section(case, units),
+        *summary.analyses(solution, units),
+        evidence.full_checks(solution.checks, units),
+        evidence.convergence(solution, units),
+        _limits(solution, units),
+    ]
+
+
+def page(solution: Solution, units: Units, paint: html.Painter = png, opening: Sequence[Section] = ()) -> str:
+    source = f"From {Path(solution.case.source).name}, by" if solution.case.source else "By"
+    solved = ", ".join(solution.results) or "none"
+    subtitle = f"{source} shaftfe {__version__}. Analyses: {solved}."
+    return html.page(summary.title(solution), subtitle, [*opening, *sections(solution, units)], units, paint)
+
+
+def _limits(solution: Solution, units: Units) -> Section:
+    notes = {note: name for name, result in solution.results.items() for note in result.notes}
+    texts = [f"{name.capitalize()}: {units.restate(note)}" for note, name in notes.items()]
+    blocks: list[Block] = [Paragraph(text, bullet=True) for text in (*texts, *_GENERAL_LIMITS)]
+    return Section("Assumptions and limits", details=blocks)

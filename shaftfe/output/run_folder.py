@@ -1,0 +1,96 @@
+"""What `--out` writes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from shaftfe.files import PathLike
+from shaftfe.output import folder, present
+from shaftfe.output.csv_file import Rows, csv_text
+from shaftfe.output.document import Figure, Section
+from shaftfe.output.json_file import json_text
+from shaftfe.output.units import Units
+
+if TYPE_CHECKING:
+    from shaftfe.analysis.runner import Solution
+
+RESULTS = "results.json"
+REPORT = "report.html"
+CASE = "case-as-run.toml"
+PARAVIEW = "paraview"
+
+
+def check(directory: PathLike) -> None:
+    """Refuses a folder that a run could not be written to, before it is solved."""
+    folder.check_folder(directory, (RESULTS, REPORT, CASE))
+
+
+def write(
+    solution: Solution, directory: PathLike, units: Units, progress: Callable[[str], None]
+) -> list[Path]:
+    """Replaces any earlier run in the folder by this one, and returns the files' paths."""
+    with folder.replacing_run(directory, last=RESULTS) as staging:
+        fill(solution, staging, directory, units, progress)
+        files = sorted(path.relative_to(staging) for path in staging.rglob("*") if path.is_file())
+    return [Path(directory, file) for file in files]
+
+
+def fill(
+    solution: Solution,
+    staging: Path,
+    directory: PathLike,
+    units: Units,
+    progress: Callable[[str], None],
+    opening: Sequence[Section] = (),
+) -> None:
+    """Writes a run's files into `staging`, on their way to `directory`. `opening` heads the report."""
+    from shaftfe.case import dumps_case
+    from shaftfe.output import plot_style, report, vtk_files
+
+    def paint(figure: Figure) -> bytes:
+        progress(f"Drawing: {figure.name}")
+        picture = plot_style.png(figure)
+        _put(staging / "plots" / f"{figure.name}.png", picture)
+        return picture
+
+    _put(staging / RESULTS, json_text(solution.to_dict()))
+    _put(staging / CASE, dumps_case(solution.case))
+    for name, rows in _tables(solution):
+        if rows:
+            _put(staging / "tables" / f"{name}.csv", csv_text(rows))
+    _put(staging / REPORT, report.page(solution, units, paint, opening))
+    progress("Writing: ParaView files")
+    results, case = solution.results.items(), solution.case
+    datasets = (dataset for name, result in results for dataset in present.datasets(name, result, case))
+    vtk_files.write_datasets(staging / PARAVIEW, datasets, Path(directory, PARAVIEW))
+
+
+def directions(directory: PathLike, written: list[Path]) -> str:
+    """Tells the user what to open."""
+    import shlex
+
+    from shaftfe.output.vtk_files import VIEW_SCRIPT
+
+    lines = [f"Wrote {len(written)} files.", f"  Report    {Path(directory, REPORT)}"]
+    if (script := Path(directory, PARAVIEW, VIEW_SCRIPT)) in written:
+        lines.append(f"  ParaView  paraview --script={shlex.quote(str(script))}")
+    return "\n".join(lines)
+
+
+def _tables(solution: Solution) -> Iterator[tuple[str, Rows]]:
+    document = solution.to_dict()
+    yield (
+        "summary",
+        [{key: document[key] for key in ("title", "version", "mass_kg")} | {"passed": solution.passed}],
+    )
+    yield "requirements", document["requirements"]
+    yield "checks", document["checks"]
+    for name, result in solution.results.items():
+        yield from present.csv_tables(name, result, solution.case).items()
+
+
+def _put(path: Path, content: str | bytes) -> None:
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(content.encode("utf-8", "replace") if isinstance(content, str) else content)

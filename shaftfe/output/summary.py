@@ -1,0 +1,40 @@
+"""A solution in brief, for the terminal and for a notebook."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from shaftfe.output import evidence, present, verdict
+from shaftfe.output.document import Facts, Paragraph, Section
+from shaftfe.output.units import Units
+
+if TYPE_CHECKING:
+    from shaftfe.analysis.runner import Solution
+
+
+def sections(solution: Solution, units: Units) -> list[Section]:
+    return [
+        Section(title(solution), verdict.blocks(solution, units)),
+        warnings(solution, units),
+        *analyses(solution, units),
+        evidence.brief_checks(solution.checks, units),
+        skipped(solution),
+    ]
+
+
+def title(solution: Solution) -> str:
+    return solution.case.title.strip() or solution.case.source or "Shaft"
+
+
+def warnings(solution: Solution, units: Units) -> Section:
+    return Section(
+        "Warnings", [Paragraph(units.restate(text), "caution", bullet=True) for text in solution.warnings]
+    )
+
+
+def analyses(solution: Solution, units: Units) -> list[Section]:
+    return [present.section(name, result, solution.case, units) for name, result in solution.results.items()]
+
+
+def skipped(solution: Solution) -> Section:
+    return Section("Skipped", [Facts(list(solution.skipped.items()))] if solution.skipped else ())
