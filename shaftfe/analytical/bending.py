@@ -152,7 +152,9 @@ def _solve(shaft: Shaft, axial_force: float, refined: bool) -> _Solution:
     first = _rigid_motions(shaft) if _rigid_motions(shaft) < len(K) else 0
     own = (shapes[0, :count] ** 2 * mass[:count]).sum() + (turns[0, :count] ** 2 * rotary[:count]).sum()
     carried = (shapes[0, count:] ** 2 * mass[count:]).sum() + (turns[0, count:] ** 2 * rotary[count:]).sum()
-    misfit = shaft.unevenness(EI, moment[:count] ** 2) + shaft.unevenness(section.mass, w[:count] ** 2)
+    misfit = shaft.unevenness(1 / EI, moment[:count] ** 2) + 0.2 * shaft.unevenness(
+        section.mass, w[:count] ** 2
+    )
     return _Solution(
         frequency=float(np.sqrt(loaded[first]) / (2 * np.pi)) if loaded[first] > 0 else None,
         shear_share=shear_share,

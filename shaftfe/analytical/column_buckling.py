@@ -45,7 +45,7 @@ def euler_force(shaft: Shaft, walls: Walls) -> Estimate:
     shear = bending * shaft.mean(1 / shaft.section.GA, 1 - moment**2)
     force, spring = bending / (1 + shear), shaft.case.supports.stiffness
     sway = 2 * force / (spring * L) if spring and second != "free" else 0.0
-    misfit = shaft.unevenness(shaft.section.EI, moment**2)
+    misfit = shaft.unevenness(1 / shaft.section.EI, moment**2)
     soft = 0.0 if first == "pinned" else sway
     return Estimate(
         value=force / max(sway, 1.0) if first == "pinned" else force,
@@ -71,7 +71,7 @@ def corkscrew_torque(shaft: Shaft, walls: Walls, euler: Estimate) -> Estimate:
     share = (shaft.case.loads.axial_force or 0.0) / euler.value
     shear = (k * np.pi / L) ** 2 * stiffness * shaft.mean(1 / shaft.section.GA)
     soft = stiffness * (k * np.pi) ** 2 / (spring * L**3) if spring and second != "free" else 0.0
-    a, misfit = walls.compliance, shaft.unevenness(EI) ** 0.5
+    a, misfit = walls.compliance, shaft.unevenness(1 / EI) ** 0.5
     handed = k * np.pi / L * float(np.max(walls.radius * np.abs(a[:, 0, 2]) / a[:, 0, 0]))
     return Estimate(
         value=float(k * np.pi * stiffness / L * np.sqrt(max(1 + share, 0.0))),
@@ -89,7 +89,7 @@ def corkscrew_torque(shaft: Shaft, walls: Walls, euler: Estimate) -> Estimate:
 
 
 def cardan_torque(shaft: Shaft, euler_load: float | None) -> float:
-    """The least corkscrew torque, N m, that Cardan joints may give: 0.92 pi EI / L, less under compression."""
+    """The least corkscrew torque, N m, with Cardan joints: 0.92 pi EI / L, less under compression."""
     share = min((shaft.case.loads.axial_force or 0.0) / euler_load, 0.0) if euler_load else 0.0
     return float(CARDAN * np.pi / (shaft.width @ (1 / shaft.section.EI)) * np.sqrt(max(1 + share, 0.0)))
 

@@ -51,7 +51,7 @@ def ring_frequency(walls: Walls, axial_force: float = 0.0) -> tuple[Estimate, in
         value=frequency,
         method="Flügge ring mode",
         source="Flügge's shell equations, with a beam's mode along the tube",
-        expected_error=0.01 + 0.1 / walls.slenderness + 0.6 * through + 0.1 * ends + 0.5 * spread + 3 * short,
+        expected_error=0.01 + 0.1 / walls.slenderness + 1.0 * through + 0.1 * ends + 0.5 * spread + 3 * short,
         failed=walls.not_a_round_tube()
         + walls.not_thin()
         + broken(

@@ -105,8 +105,8 @@ class Shaft:
         return float(weights @ values / weights.sum())
 
     def unevenness(self, values: Array, weight: Array | float = 1.0) -> float:
-        """The arithmetic mean of a stiffness over its harmonic mean, less 1: zero on a uniform shaft."""
-        return max(self.mean(values, weight) * self.mean(1 / values, weight) - 1, 0.0)
+        """The weighted variance of a value over the square of its mean: zero on a uniform shaft."""
+        return self.mean((values / self.mean(values, weight) - 1) ** 2, weight)
 
 
 def _lumps(case: Case, length: float) -> Iterator[Lump]:
@@ -184,7 +184,7 @@ def _overlap(case: Case, joint: Joint, tube: Tube, own: Section) -> Section:
 
 
 def _slip(first: Array, second: Array, bond: Array | list[float], length: float) -> Array:
-    """The share of first + second that a lap keeps, by shear lag, with a bond of that stiffness per length."""
+    """The share of first + second that a lap keeps, by shear lag. `bond` is a stiffness per length."""
     lag = length * np.sqrt(np.asarray(bond) * (1 / first + 1 / second))
     decay = np.exp(-lag)
     extra = ((first / second + second / first) * (1 + decay**2) + 4 * decay) / (lag * (1 - decay**2))

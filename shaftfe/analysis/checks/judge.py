@@ -27,7 +27,7 @@ def judge(
     """
     deviation = None if estimate.value is None or not fe else estimate.value / fe - 1
     verdict, finding = _verdict(estimate, fe, deviation, mesh_error or 0.0)
-    hazard, _false_pass = _hazard(estimate, fe, deviation, mesh_error or 0.0, required, unit)
+    hazard, false_pass = _hazard(estimate, fe, deviation, mesh_error or 0.0, required, unit)
     return Check(
         quantity=quantity,
         label=label,
@@ -39,6 +39,7 @@ def judge(
         source=estimate.source,
         expected_error=float(estimate.expected_error),
         unsafe=bool(hazard),
+        false_pass=false_pass,
     )
 
 
