@@ -8,11 +8,14 @@ from collections import defaultdict
 import numpy as np
 
 from shaftfe.case import Case
+from shaftfe.mesh import imported
 from shaftfe.mesh.joint_shape import JointShape
 
 
 def mass_by_material(case: Case) -> dict[str, float]:
     """The mass in kg of each material in the tube, the sleeves and the bonds."""
+    if case.mesh.file is not None:
+        return imported.mass_by_material(case)
     volumes: dict[str, float] = defaultdict(float)
     for segment in case.segments:
         radius = segment.inner_radius
@@ -35,6 +38,8 @@ def shaft_mass(case: Case) -> float:
 
 def outer_diameter(case: Case) -> float:
     """The diameter of the smallest cylinder that holds the tube and its sleeves."""
+    if case.mesh.file is not None:
+        return imported.outer_diameter(case)
     radii = [segment.outer_radius for segment in case.segments]
     for end in case.joints:
         shape = JointShape.of(case, end)

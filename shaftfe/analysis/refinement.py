@@ -38,6 +38,10 @@ class Shells:
 
     @cached_property
     def short_waves(self) -> ShortWaves:
+        if self.case.mesh.file is not None:
+            from shaftfe.analysis.imported_refinement import ImportedWaves
+
+            return ImportedWaves(self.case, self.laminates)
         return ShortWaves(self.case, self.laminates)
 
     @cached_property
@@ -92,9 +96,11 @@ class Converged(Generic[Answer]):
     """An answer, the mesh that gave it, and each value's estimated relative error."""
 
     answer: Answer
-    plan: MeshPlan
+    plan: MeshPlan | None
+    """None for a mesh from the user's file."""
     model: ShellModel
     errors: Values
+    """Empty where no second mesh could be afforded."""
     levels: tuple[MeshLevel, ...]
     warnings: tuple[str, ...] = ()
 
@@ -104,12 +110,16 @@ def converge(job: Job, problem: Problem[Answer], *, symmetric: bool = False) -> 
 
     `symmetric` overrides `[mesh] symmetry`.
     """
+    if job.case.mesh.file is not None:
+        from shaftfe.analysis.imported_refinement import on_imported_mesh
+
+        return on_imported_mesh(job, problem)
     shells = Shells.of(job)
     first = shells.symmetric_plan if symmetric else shells.first_plan
     fixed = fixed_plan(job.case, first)
     found = _refine(shells, problem, first) if fixed is None else _on_fixed_mesh(shells, problem, fixed)
     worst, tolerance = max(found.errors.values(), default=0.0), job.case.mesh.tolerance
-    if worst <= tolerance:
+    if worst <= tolerance or found.plan is None:
         return found
     mend = (
         "Raise mesh.along and mesh.around, or leave them out."

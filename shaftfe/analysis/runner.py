@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -17,10 +17,16 @@ from shaftfe.analysis.requirements import RULES, Requirement, judge_requirements
 from shaftfe.analysis.result import AnalysisResult, Check
 from shaftfe.case import Case
 from shaftfe.errors import CaseError, InputError, SolveError
+from shaftfe.mesh.imported import imported_mesh
 from shaftfe.version import __version__
 
 FORMAT = 1
 """The version of the JSON results."""
+
+_ON_ANY_MESH = ("static", "buckling", "modal")
+_NOT_ON_A_FILE = (
+    "it would see only the plain [tube], not the shape in mesh.file: run it on a case without that"
+)
 
 
 @dataclass(frozen=True)
@@ -71,8 +77,11 @@ def solve(case: Case, only: Iterable[str] | str | None = None, progress: Progres
             for name in chosen_analyses(only):
                 if reason := job.missing(name):
                     skipped[name] = reason
+                elif case.mesh.file is not None and name not in _ON_ANY_MESH:
+                    skipped[name] = _NOT_ON_A_FILE
                 else:
-                    results[name] = job.result(name)
+                    results[name] = _with_mesh_notes(case, job.result(name))
+            mass = shaft_mass(case)
     except CaseError as error:
         raise CaseError(*error.faults, source=error.source or case.source) from error
     except MemoryError as error:
@@ -84,9 +93,7 @@ def solve(case: Case, only: Iterable[str] | str | None = None, progress: Progres
         for requirement in _unjudged(requirements, [*results, *skipped])
     ]
     checks = tuple(check for result in results.values() for check in result.checks)
-    return Solution(
-        case, shaft_mass(case), results, skipped, checks, requirements, tuple(dict.fromkeys(warnings))
-    )
+    return Solution(case, mass, results, skipped, checks, requirements, tuple(dict.fromkeys(warnings)))
 
 
 def chosen_analyses(only: Iterable[str] | str | None) -> tuple[str, ...]:
@@ -101,6 +108,14 @@ def chosen_analyses(only: Iterable[str] | str | None) -> tuple[str, ...]:
             )
             raise InputError(f'There is no analysis "{name}".{near} Choose from: {", ".join(ANALYSES)}.')
     return tuple(name for name in ANALYSES if name in names)
+
+
+def _with_mesh_notes(case: Case, result: AnalysisResult) -> AnalysisResult:
+    """How a mesh file was understood, and what is doubtful in it, belong to every result that it gave."""
+    found = None if case.mesh.file is None else imported_mesh(case).imported
+    if found is None:
+        return result
+    return replace(result, notes=(*found.notes, *result.notes), warnings=(*found.warnings, *result.warnings))
 
 
 def _unjudged(requirements: Iterable[Requirement], asked: list[str]) -> list[Requirement]:

@@ -23,6 +23,8 @@ from shaftfe.models.shell.short_waves import Waves
 _FIRST_OF = ("bending", "torsion", "ring")
 _SAME = 1e-6
 """Two roots this close are one repeated mode."""
+_SAME_UNSTRUCTURED = 1e-3
+"""The same on a mesh from a file, whose lack of symmetry splits every pair a little."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,10 @@ def shell_modes(job: Job, *, symmetric: bool = False) -> Converged[Spectrum]:
 def listed_modes(found: Converged[Spectrum]) -> tuple[Mode, ...]:
     spectrum = found.answer
     rigid = (Mode(0.0, "rigid", spectrum.rigid, 0, 0.0),) if spectrum.rigid else ()
-    return (*rigid, *(replace(mode, mesh_error=found.errors[name]) for name, mode in spectrum.modes.items()))
+    return (
+        *rigid,
+        *(replace(mode, mesh_error=found.errors.get(name)) for name, mode in spectrum.modes.items()),
+    )
 
 
 def rigid_roots(model: ShellModel, harmonic: int) -> int:
@@ -68,7 +73,7 @@ class _Vibration(Problem[Spectrum]):
             found = {
                 n: roots_below(model.stiffness(n), model.mass(n), root) for n in model.reduction.harmonics
             }
-            modes = _named(model, found)
+            modes = _named(model, found, _SAME_UNSTRUCTURED if model.mesh.imported else _SAME)
             firsts = [
                 next((i for i, m in enumerate(modes) if _is_first(m, kind)), None) for kind in _FIRST_OF
             ]
@@ -93,7 +98,8 @@ class _Vibration(Problem[Spectrum]):
         for n, count in counts.items():
             wanted = min(count + rigid_roots(model, n) + mixed * (6 + count // 3), model.unknowns // 3)
             found[n] = lowest_roots(model.stiffness(n), model.mass(n), wanted, scale=scale)
-        return self.values(Spectrum(_by_name(_named(model, found)), 0))
+        # A pair that is one mode here may be two on the answer's mesh, so each root keeps its own name.
+        return self.values(Spectrum(_by_name(_named(model, found, 0.0)), 0))
 
     def values(self, answer: Spectrum) -> Values:
         return {name: mode.frequency_Hz for name, mode in answer.modes.items()}
@@ -127,7 +133,7 @@ def _first_limit(shells: Shells) -> float:
     return 1.1 * max(torsion, shells.short_waves.lowest_ring_frequency())
 
 
-def _named(model: ShellModel, found: dict[int, list[Root]]) -> list[Mode]:
+def _named(model: ShellModel, found: dict[int, list[Root]], same: float) -> list[Mode]:
     modes = []
     for harmonic, roots in found.items():
         multiplicity = 1 if model.reduction.is_real(harmonic) else 2
@@ -140,7 +146,7 @@ def _named(model: ShellModel, found: dict[int, list[Root]]) -> list[Mode]:
             mode = Mode(
                 frequency, mode_kind(model, harmonic, waves, vector), multiplicity, waves, shape=shape
             )
-            twin = next((i for i, other in enumerate(own) if _are_twins(other, mode)), None)
+            twin = next((i for i, other in enumerate(own) if _are_twins(other, mode, same)), None)
             if twin is None:
                 own.append(mode)
             else:
@@ -149,10 +155,10 @@ def _named(model: ShellModel, found: dict[int, list[Root]]) -> list[Mode]:
     return sorted(modes, key=lambda mode: mode.frequency_Hz)
 
 
-def _are_twins(first: Mode, second: Mode) -> bool:
+def _are_twins(first: Mode, second: Mode, same: float) -> bool:
     """A whole mesh gives each mode with waves twice, a quarter wave apart."""
     alike = first.multiplicity == second.multiplicity == 1 and first.waves == second.waves != 0
-    return alike and math.isclose(first.frequency_Hz, second.frequency_Hz, rel_tol=_SAME)
+    return alike and math.isclose(first.frequency_Hz, second.frequency_Hz, rel_tol=same)
 
 
 def _by_name(modes: list[Mode]) -> dict[str, Mode]:

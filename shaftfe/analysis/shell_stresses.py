@@ -114,6 +114,13 @@ class TubeStresses:
 
     def _sample(self) -> Iterator[_Samples]:
         model = self._model
+        if model.mesh.imported:
+            from shaftfe.analysis.imported_stresses import ImportedSamples
+
+            samples = ImportedSamples(model, self._laminates, self._local)
+            yield from (_Samples(*parts) for parts in samples)
+            self.notes = samples.notes()
+            return
         for block in model.blocks:
             basis = block.basis
             X = basis.elem.lagrange.doflocs.T if self._local else basis.X

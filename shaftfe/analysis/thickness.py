@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from shaftfe.case import Case
+from shaftfe.mesh import imported
 
 THIN = 10.0
 """From this mean radius over wall thickness up, the shell is within about 2% of 3D elasticity."""
@@ -59,5 +60,8 @@ def beam_instead(case: Case) -> tuple[str, ...]:
 
 
 def _thickest(case: Case) -> tuple[float, str]:
+    if case.mesh.file is not None:
+        ratio, name = imported.thickest_wall(case)
+        return ratio, f" of {name}"
     ratios = slenderness(case)
     return min(ratios), f" of segment {ratios.index(min(ratios)) + 1}" if len(ratios) > 1 else ""

@@ -8,7 +8,7 @@ from shaftfe.case.joint import Joint
 from shaftfe.case.keys import kind_of, value_at, with_values
 from shaftfe.case.loads import EccentricityPoint, Loads
 from shaftfe.case.materials import IsotropicMaterial, Material, PlyDamping, PlyMaterial
-from shaftfe.case.mesh import MeshOptions
+from shaftfe.case.mesh import GroupWall, MeshOptions
 from shaftfe.case.optimize import OptimizeOptions
 from shaftfe.case.options import ModalOptions, StaticOptions
 from shaftfe.case.reader import load_case, loads_case
@@ -25,6 +25,7 @@ __all__ = [
     "EccentricityPoint",
     "Elastic",
     "FatigueOptions",
+    "GroupWall",
     "IsotropicMaterial",
     "Joint",
     "Loads",

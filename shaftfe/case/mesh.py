@@ -2,20 +2,57 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Literal
+from collections.abc import Iterator, Mapping
+from pathlib import Path, PureWindowsPath
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from shaftfe.case.base import Table
-from shaftfe.case.fields import Choice, Count, File, Named, Pair, Ratio, between, key
+from pydantic import AfterValidator, BeforeValidator, ValidationInfo
+
+from shaftfe.case import limits, units
+from shaftfe.case.base import Reading, Table
+from shaftfe.case.fields import Choice, Count, Length, Named, Pair, Ratio, between, key, locate
+from shaftfe.case.text import folded, refuse, shown, tidy
 from shaftfe.case.tube import Wall
 from shaftfe.errors import Fault
 
 if TYPE_CHECKING:
     from shaftfe.case.case import Case
 
+SUFFIXES = (".geo", ".msh", ".inp")
+
+
+def _mesh_file(value: Any, info: ValidationInfo) -> Path:
+    """The name stays as typed, even if it is a link: only its suffix decides whether the file is run."""
+    if not isinstance(value, str | Path) or not tidy(str(value)):
+        raise refuse(f"{shown(value)} is not a file name.", "Give one in quotes.")
+    text = str(value).strip()
+    name = PureWindowsPath(text).name
+    if not name.lower().endswith(SUFFIXES) or not text.endswith(name):
+        raise refuse(f"{shown(text)} is not a mesh file.", f"Its name must end in {', '.join(SUFFIXES)}.")
+    return locate(text.removesuffix(name) or ".", Reading.of(info)) / name
+
+
+def _length_unit(text: str) -> str:
+    if len(text) > limits.QUANTITY_CHARACTERS or not tidy(text):
+        raise refuse(f"{shown(text)} is not a unit.", 'Give one such as "mm", "m" or "in".')
+    units.unit_size(tidy(text), units.LENGTH)
+    return tidy(text)
+
+
+def _group_name(value: Any) -> Any:
+    """gmsh's groups may have only a number."""
+    return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
 _Tolerance = Annotated[
     Ratio, between(1e-5, 0.2, 'Give a fraction from 1e-5 to 0.2, such as 0.005 or "0.5%".')
 ]
+
+
+class GroupWall(Wall):
+    """The wall of one named group of a mesh file."""
+
+    offset: Length = key("The distance from the meshed surface outward to the middle of this wall.", 0.0)
 
 
 class MeshOptions(Table):
@@ -27,12 +64,50 @@ class MeshOptions(Table):
     )
     tolerance: _Tolerance = key("The mesh error to refine to.", 0.005)
     symmetry: Annotated[Literal["auto", "off"], Choice] = key("off solves the whole mesh at once.", "auto")
-    file: File | None = key("Your own surface mesh: a .geo, .msh or .inp file.", None)
-    unit: str | None = key('The length unit of that file, such as "mm".', None)
-    walls: Named[Wall] | None = key("The wall of each named group of that file.", None)
-    ends: Pair[str] | None = key("The groups of that file that are the first and the second end.", None)
+    file: Annotated[Path, BeforeValidator(_mesh_file)] | None = key(
+        "Your own surface mesh: a .geo, .msh or .inp file. A .geo is a script, and is run.", None
+    )
+    unit: Annotated[str, AfterValidator(_length_unit)] | None = key(
+        'The length unit of that file, such as "mm".', None
+    )
+    walls: Named[GroupWall] | None = key(
+        "A [mesh.walls.NAME] table for each group of that file whose wall is not that of [tube].", None
+    )
+    ends: Pair[Annotated[str, BeforeValidator(_group_name)]] | None = key(
+        "The groups of that file that are the first and the second end. Default: its two open ends.", None
+    )
+
+    @property
+    def group_walls(self) -> Mapping[str, GroupWall]:
+        return self.walls or {}
+
+    @property
+    def unit_length(self) -> float:
+        """One unit of the file, in metres."""
+        return float(units.unit_size(self.unit or "m", units.LENGTH))
+
+    def check_file(self) -> Iterator[Fault]:
+        if self.file is None:
+            for name in ("unit", "walls", "ends"):
+                if getattr(self, name) is not None:
+                    yield Fault(name, "This describes a mesh file, but there is none.", "Give mesh.file too.")
+            return
+        for name in ("along", "around"):
+            if getattr(self, name) is not None:
+                yield Fault(name, "The mesh comes from mesh.file.", "Set the size of its elements there.")
+        if self.unit is None:
+            yield Fault("unit", "A mesh file does not say its length unit.", 'Give it, such as unit = "mm".')
+
+    def check_groups(self) -> Iterator[Fault]:
+        if self.ends and folded(self.ends[0]) == folded(self.ends[1]):
+            yield Fault("ends", "Both ends are the same group.", 'Give two, such as ["first", "second"].')
+        if len(self.group_walls) > limits.TABLES:
+            yield Fault("walls", f"There are more than the limit of {limits.TABLES} of these.")
 
     def faults(self, case: Case) -> Iterator[Fault]:
-        for name in ("file", "unit", "walls", "ends"):
-            if getattr(self, name) is not None:
-                yield Fault(name, "This release cannot solve on a mesh from a file.", "Leave it out.")
+        if self.file is not None and case.joint:
+            yield Fault(
+                "file",
+                "A [joint] cannot be added to a mesh from a file.",
+                "Draw the fitting in the mesh, with mesh.walls. Study the bond in a case without mesh.file.",
+            )

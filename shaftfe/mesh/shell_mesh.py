@@ -11,6 +11,28 @@ import numpy as np
 from shaftfe.arrays import Array, Indices
 
 
+@dataclass(frozen=True)
+class Group:
+    """A key of `[mesh.walls]`, with the range of x that its cells cover."""
+
+    name: str
+    span: tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Imported:
+    """What only a mesh from the user's file has."""
+
+    folds: Indices
+    """Pairs of nodes at one place on a fold, each with its own side's normal: a leader and a follower."""
+    openings: Indices
+    """The nodes on free edges, other than the ends."""
+    breaks: tuple[float, ...]
+    """Where along x the wall starts, ends, changes or folds all the way round."""
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Patch:
     """Cells of one type that share a wall. They lie on its middle surface and face outward."""
@@ -25,6 +47,8 @@ class Patch:
     """For a sleeve, the joint's end and the part's name."""
     offset: float = 0.0
     """The distance from the tube's middle surface out to this one."""
+    group: Group | None = None
+    """For cells of a mesh file that have a wall of their own. `segment` then counts on past the tube's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +93,7 @@ class ShellMesh:
     sectors: int = 1
     seam: Indices = field(default_factory=lambda: np.empty((0, 2), dtype=int))
     """Pairs of a node on the sector's near edge and its image on the far edge."""
+    imported: Imported | None = None
 
     def whole(self) -> ShellMesh:
         return self if self.sectors == 1 else self._whole

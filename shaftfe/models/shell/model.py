@@ -63,7 +63,7 @@ class ShellModel:
         self.blocks = tuple(self._block(cell_type, laminates) for cell_type in cell_types)
         self.frames = self.blocks[0].basis.frames
         self.hubs = make_hubs(case, mesh, self.frames)
-        self.reduction = make_reduction(case, mesh, self.hubs)
+        self.reduction = make_reduction(case, mesh, self.hubs, self.frames)
         self._bonds = [BondLayer(case, mesh, bond) for bond in mesh.bonds]
         stiffness = [shell_stiffness.assemble(block.basis, section=block.section) for block in self.blocks]
         self._K = self.reduction.project(reduce(add, stiffness + [bond.stiffness() for bond in self._bonds]))

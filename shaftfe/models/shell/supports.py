@@ -11,6 +11,7 @@ from shaftfe.fem.shell import PER_NODE
 from shaftfe.mesh.shell_mesh import ShellMesh
 from shaftfe.models.restraint import ENDS, anchor_end, end_types
 from shaftfe.models.shell.bonds import offset_link
+from shaftfe.models.shell.folds import fold_constraints
 from shaftfe.models.shell.hubs import SLIDE, SWAY, TILT, TWIST, Hub, hub_directions
 
 
@@ -45,8 +46,8 @@ def make_hubs(case: Case, mesh: ShellMesh, frames: Array) -> dict[str, Hub]:
     return hubs
 
 
-def make_reduction(case: Case, mesh: ShellMesh, hubs: dict[str, Hub]) -> Reduction:
-    """The ends' constraints, the ties and the sector's seam."""
+def make_reduction(case: Case, mesh: ShellMesh, hubs: dict[str, Hub], frames: Array) -> Reduction:
+    """The ends' constraints, the ties, the folds and the sector's seam."""
     leaders, followers = mesh.ties.T
     replaced, motions = [_dofs(followers)], []
     for end in ENDS:
@@ -66,6 +67,10 @@ def make_reduction(case: Case, mesh: ShellMesh, hubs: dict[str, Hub]) -> Reducti
     if len(followers):
         steps = np.sum((mesh.points[followers] - mesh.points[leaders]) * mesh.normals[leaders], axis=1)
         links = offset_link(followers, leaders, steps, (PER_NODE * len(mesh.points),) * 2)
+    if mesh.imported and len(mesh.imported.folds):
+        links, hinges = fold_constraints(mesh.imported.folds, frames)
+        replaced.append(_dofs(mesh.imported.folds[:, 1]))
+        motions += hinges
     return Reduction(
         np.repeat(_band_order(mesh), PER_NODE),
         sectors=mesh.sectors,

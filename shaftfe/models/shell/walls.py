@@ -25,6 +25,10 @@ def sleeve_laminate(case: Case, end: str) -> Laminate:
     )
 
 
+def group_laminate(case: Case, name: str) -> Laminate:
+    return Laminate.of(case.materials, case.mesh.group_walls[name].stack)
+
+
 @dataclass(frozen=True, eq=False)
 class Wall:
     """A patch's wall. Arrays run over (cells, integration points)."""
@@ -36,9 +40,17 @@ class Wall:
     """The position along the segment, for steered plies."""
     z_range: tuple[Array, Array] | None
     """What a scarf leaves of the wall."""
+    shift: float = 0.0
+    """The distance from the meshed surface out to the middle of the wall."""
 
     @classmethod
     def of(cls, case: Case, laminates: tuple[Laminate, ...], patch: Patch, x: Array) -> Wall:
+        if patch.group:
+            name, (start, stop) = patch.group.name, patch.group.span
+            fraction = np.clip((x - start) / ((stop - start) or 1.0), 0, 1)
+            return cls(
+                patch, group_laminate(case, name), x, fraction, None, case.mesh.group_walls[name].offset
+            )
         start, stop = segment_edges(case)[patch.segment : patch.segment + 2]
         fraction = np.clip(np.round((x - start) / (stop - start), 12), 0, 1)
         laminate = (
@@ -58,13 +70,24 @@ class Wall:
 
     def section(self) -> Array:
         where = (self.fraction, self.z_range)
-        return section_matrix(self.laminate.ABD(*where), self.laminate.shear(*where))
+        ABD = self.laminate.ABD(*where)
+        if self.shift:
+            ABD = self._to_middle.T @ ABD @ self._to_middle
+        return section_matrix(ABD, self.laminate.shear(*where))
 
     def inertia(self, curvature: Array) -> Array:
         """The moments of the density, counting that a curved wall holds more material outside than in."""
         flat = np.broadcast_to(self.laminate.inertia(self.z_range), (*self.x.shape, 3))
-        return flat + curvature[..., None] * flat[..., [1, 2, 2]] * (1, 1, 0)
+        z = self.shift
+        own = flat + curvature[..., None] * (z * flat + flat[..., [1, 2, 2]] * (1, 1, 0))
+        return own @ np.array([[1, z, z * z], [0, 1, 2 * z], [0, 0, 1]]) if z else own
 
     def ply_stresses(self, strains: Array) -> Array:
         """(cells, points, plies, 2 faces, 3), in each ply's own axes."""
-        return self.laminate.ply_stresses(strains[..., :6], self.fraction, self.z_range)
+        strains = strains[..., :6] @ self._to_middle.T if self.shift else strains[..., :6]
+        return self.laminate.ply_stresses(strains, self.fraction, self.z_range)
+
+    @property
+    def _to_middle(self) -> Array:
+        """From the strains of the meshed surface to those at the middle of the wall."""
+        return np.eye(6) + self.shift * np.eye(6, k=3)
