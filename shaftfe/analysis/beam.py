@@ -1,4 +1,4 @@
-"""The beam's answers for `modal`, and for `static` and `buckling` where the wall is too thick for the shell."""
+"""The beam in `modal`, and in `static` and `buckling` where the wall is too thick for the shell."""
 
 from shaftfe.analysis.beam_modal import beam_modes, beam_warnings
 from shaftfe.analysis.beam_torque import beam_buckling, beam_static

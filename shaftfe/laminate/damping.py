@@ -25,18 +25,24 @@ def component_ratios(material: Material) -> Array:
     return np.repeat([ratio.longitudinal, ratio.transverse, ratio.shear], [1, 2, 3])
 
 
-def strain_energy_ratio(laminate: Laminate, strains: Array, fraction: float = 0.5) -> float:
-    """The damping ratio of a flat wall under the strains (ex, ey, gxy, kx, ky, kxy)."""
+def strain_energy_ratio(laminate: Laminate, strains: Array, fraction: Array | float = 0.5) -> Array:
+    """The damping ratio (...) of a flat wall under the strains (..., 6): (ex, ey, gxy, kx, ky, kxy)."""
     stresses = laminate.ply_stresses(strains, fraction)
-    own_strains = np.linalg.solve(laminate.Q, stresses.swapaxes(-1, -2)).swapaxes(-1, -2)
+    own_strains = stresses @ np.linalg.inv(laminate.Q)
     # Both are linear through a ply, so this is the exact integral of their product.
-    products = np.einsum("fg,pfi,pgi->pi", np.array([[2, 1], [1, 2]]) / 6, stresses, own_strains)
+    products = np.sum(stresses * (np.array([[2, 1], [1, 2]]) / 6 @ own_strains), axis=-2)
     energies = products * np.diff(laminate.z)[:, None]
     ratios = np.array([component_ratios(material)[[0, 1, 5]] for material in laminate.materials])
-    return float(np.sum(ratios * energies) / np.sum(energies))
+    return np.sum(ratios * energies, axis=(-2, -1)) / np.sum(energies, axis=(-2, -1))
 
 
-def bending_ratio(laminate: Laminate, fraction: float = 0.5) -> float:
-    """The damping ratio of a thin tube in pure bending: its wall is under axial stress and cannot curl."""
-    membrane = np.linalg.inv(laminate.ABD(fraction)[:3, :3])[:, 0]
-    return strain_energy_ratio(laminate, np.concatenate([membrane, np.zeros(3)]), fraction)
+def membrane_ratios(laminate: Laminate, fraction: Array | float = 0.5) -> Array:
+    """The damping ratios (..., 2) of a thin tube's wall, which cannot curl: under axial and shear stress.
+
+    They are those of the tube in pure bending and in pure shear.
+    """
+    compliance = np.linalg.inv(laminate.ABD(fraction)[..., :3, :3])
+    strains = np.concatenate([compliance, np.zeros_like(compliance)], axis=-1)
+    return np.stack(
+        [strain_energy_ratio(laminate, strains[..., load, :], fraction) for load in (0, 2)], axis=-1
+    )

@@ -1,0 +1,73 @@
+"""Modes followed from speed to speed by their shapes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from shaftfe.analysis.rotor_results import RPM, Branch, Campbell, Direction
+from shaftfe.analysis.whirl.system import RESONANT_BELOW, RotorSystem
+from shaftfe.arrays import Array, Indices
+
+_PLANAR = 1e-6
+
+
+def direction(forward_share: float) -> Direction:
+    """By the larger part of the kinetic energy. A mode whose two parts are equal swings in a plane."""
+    return (
+        "planar" if abs(forward_share - 0.5) < _PLANAR else "forward" if forward_share > 0.5 else "backward"
+    )
+
+
+def log_decrements(values: Array, noise: float) -> Array:
+    """2 pi decay / frequency: negative if the mode grows, and exactly zero within round-off."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(np.abs(values.real) > noise, -2 * np.pi * values.real / np.abs(values.imag), 0.0)
+
+
+class Tracks:
+    """Every root at each speed, matched one to one with those of the speed before.
+
+    The match maximises the overlap of the state vectors, which weights by mass and by stiffness. So a
+    branch keeps its identity where two cross. Modes are numbered by their frequency at rest; on round
+    supports the forward and the backward branch of a mode share a number.
+    """
+
+    def __init__(self, system: RotorSystem, speeds: Iterable[float]) -> None:
+        self.system = system
+        self.speeds = np.unique([0.0, *speeds])
+        self._roots = [system.roots(float(speed)) for speed in self.speeds]
+        self._order: list[Indices] = [np.arange(len(self._roots[0].values))]
+        for before, after in zip(self._roots, self._roots[1:], strict=False):
+            overlap = np.abs(before.states[:, self._order[-1]].conj().T @ after.states)
+            self._order.append(linear_sum_assignment(overlap**2, maximize=True)[1])
+        rest = self._roots[0]
+        ranked = np.lexsort((np.abs(rest.values.imag), rest.damping_ratios >= RESONANT_BELOW))
+        self.numbers = np.argsort(ranked) // (2 if system.rotor.isotropic else 1) + 1
+        """Of each branch."""
+
+    def branch(self, speed: float, root: int) -> int:
+        """The branch of one of `system.roots(speed)`, at one of the speeds that were followed."""
+        return int(np.flatnonzero(self._order[int(np.searchsorted(self.speeds, speed))] == root)[0])
+
+    def number(self, speed: float, root: int) -> int:
+        return int(self.numbers[self.branch(speed, root)])
+
+    def diagram(self, wanted: Iterable[int]) -> Campbell:
+        """The wanted branches, and all that come below the highest speed."""
+        pairs = list(zip(self._roots, self._order, strict=True))
+        values = np.array([roots.values[order] for roots, order in pairs])
+        shares = np.array([self.system.forward_shares(roots)[order] for roots, order in pairs])
+        shown = np.where(-values.real < RESONANT_BELOW * np.abs(values), 1.0, np.nan)
+        frequencies, decrements = (
+            np.abs(values.imag) * shown,
+            log_decrements(values, self.system.noise) * shown,
+        )
+        chosen = {*wanted, *np.flatnonzero(np.any(frequencies <= self.speeds[-1], axis=0))}
+        branches = [
+            Branch(int(self.numbers[k]), frequencies[:, k] / (2 * np.pi), decrements[:, k], shares[:, k])
+            for k in sorted(chosen, key=lambda k: (self.numbers[k], shares[-1, k]))
+        ]
+        return Campbell(self.speeds * RPM, tuple(branches))

@@ -1,0 +1,69 @@
+"""Reduced amplitudes as orbits along the shaft, and as forces on the supports."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from shaftfe.analysis.whirl.system import RotorSystem
+from shaftfe.arrays import Array
+from shaftfe.models.beam.fields import BeamShape, Stations
+
+
+def orbit_radius(amplitudes: Array) -> Array:
+    """The major semi-axis of the ellipses whose complex (y, z) amplitudes are on the last axis."""
+    y, z = amplitudes[..., 0], amplitudes[..., 1]
+    return (np.abs(y + 1j * z) + np.abs(y - 1j * z)) / 2
+
+
+class Motion:
+    """Amplitudes come as columns of a system's coordinates; results have (y, z) on their last axis."""
+
+    def __init__(self, system: RotorSystem) -> None:
+        self.system, self.rotor = system, system.rotor
+        self.stations = Stations(self.rotor.model)
+        self._along = self.stations.first @ self.rotor.basis
+
+    def along(self, amplitudes: Array) -> Array:
+        """(columns, stations, 2)."""
+        return self._planes(self._along, amplitudes)
+
+    def radii(self, amplitudes: Array) -> Array:
+        """`orbit_radius` of `along`, with less work."""
+        a, b = self.system.circles(amplitudes)
+        forward = np.abs(a.T @ self._along.T)
+        return forward if self.rotor.isotropic else forward + np.abs(b.T @ self._along.conj().T)
+
+    def at_supports(self, amplitudes: Array) -> Array:
+        """(columns, supports, 2)."""
+        return self._planes(self.rotor.at_bearings, amplitudes)
+
+    def shape(self, amplitudes: Array, backward: bool = False) -> BeamShape:
+        """Of one vector of amplitudes."""
+        y, z = self._planes(self.rotor.basis, amplitudes[:, None], backward)[0].T
+        return self.stations.lateral_shape(y, z)
+
+    def forces(self, amplitudes: Array, speeds: Array) -> Array:
+        """On the supports (speeds, supports, 2), in the steady response.
+
+        A spring and damper give their own. A rigid support takes what its node's equation leaves over.
+        """
+        rotor, model, W = self.rotor, self.rotor.model, speeds[:, None, None]
+        forces = (rotor.bearing_stiffness + 1j * W * rotor.bearing_damping) * self.at_supports(amplitudes)
+        rigid = [index for index, support in enumerate(model.supports) if support.rigid]
+        if rigid:
+            rows = [model.unknown_at(model.supports[index].position) for index in rigid]
+            K = (
+                model.lateral_stiffness
+                if rotor.prestress is None
+                else model.lateral_stiffness + rotor.prestress
+            )
+            elastic, inertia = (
+                self._planes((A @ rotor.basis)[rows], amplitudes) for A in (K, model.lateral_mass)
+            )
+            forces[:, rigid] = W**2 * (np.outer(model.unbalance[rows], [1, -1j]) + inertia) - elastic
+        return forces
+
+    def _planes(self, rows: Array, amplitudes: Array, backward: bool = False) -> Array:
+        a, b = self.system.circles(amplitudes, backward)
+        forward, reverse = a.T @ rows.T, b.T @ rows.conj().T
+        return np.stack([forward + reverse, -1j * (forward - reverse)], axis=-1)

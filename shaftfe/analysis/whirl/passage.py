@@ -1,0 +1,185 @@
+"""The `runup` analysis from its parts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from shaftfe.analysis.job import Job
+from shaftfe.analysis.result import MeshLevel
+from shaftfe.analysis.rotor_results import RPM, History, Passage, RunupResult
+from shaftfe.analysis.whirl.motion import Motion, orbit_radius
+from shaftfe.analysis.whirl.response import UNDAMPED_BELOW
+from shaftfe.analysis.whirl.search import critical_roots, instability_onset
+from shaftfe.analysis.whirl.setup import has_damping_data, set_up
+from shaftfe.analysis.whirl.system import RotorSystem
+from shaftfe.analysis.whirl.transient import envelope, time_steps
+from shaftfe.arrays import Array
+from shaftfe.errors import CaseError, Fault
+
+_MOST_STEPS = 250_000
+_POINTS_SHOWN = 4000
+_STEADY_POINTS = 400
+_COLUMNS_AT_ONCE = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class _Run:
+    times: Array
+    speeds: Array
+    amplitudes: Array
+    heights: Array
+    """The largest orbit radius along the shaft at each time."""
+    diverged: bool
+
+    def summit(self, step: int | None = None) -> tuple[float, float, float]:
+        """The time, speed and height of the peak at a step, or of the highest, between steps by a parabola."""
+        i = int(self.heights.argmax()) if step is None else step
+        time, height = self.times[i], self.heights[i]
+        if 0 < i < len(self.times) - 1 and self.heights[i - 1] < height > self.heights[i + 1]:
+            curvature, slope, _ = np.polyfit(
+                self.times[i - 1 : i + 2] - time, self.heights[i - 1 : i + 2] - height, 2
+            )
+            time, height = time - slope / (2 * curvature), height - slope**2 / (4 * curvature)
+        return float(time), float(np.interp(time, self.times, self.speeds)), float(height)
+
+
+def solve_runup(job: Job) -> RunupResult:
+    case = job.case
+    assert case.runup is not None
+    corners = case.runup.schedule(case)
+    top = max(speed for _, speed in corners)
+    setup = set_up(job, top, 2, top, False)
+    hysteretic = case.rotor.damping_law == "hysteretic"
+    law = None if not has_damping_data(case) else "same_ratio" if hysteretic else case.rotor.damping_law
+    system = RotorSystem(setup.rotor, law)
+    criticals = [(w, -s.real / abs(s)) for w, s in critical_roots(setup.system, top) if s.imag > 0]
+    if any(
+        ratio < UNDAMPED_BELOW and abs(w / (corners[0][1] or np.inf) - 1) < 1e-6 for w, ratio in criticals
+    ):
+        raise CaseError(Fault("runup", "It starts on an undamped critical speed.", "Start at another speed."))
+    motion = Motion(system)
+    coarse, run = _converged(motion, corners, case.mesh.tolerance)
+    time, speed, height = run.summit()
+    error = 0.0 if run.diverged or not height else abs(coarse.summit()[2] / height - 1)
+    at_peak = run.amplitudes[:, [int(run.heights.argmax())]]
+    onset = instability_onset(system, top, [w for w, _ in criticals], np.array([top])) if law else None
+    return RunupResult(
+        peak_amplitude_m=height,
+        peak_speed_rpm=speed * RPM,
+        peak_time_s=time,
+        peak_position_m=float(motion.stations.x[motion.radii(at_peak)[0].argmax()]),
+        step_error=error,
+        duration_s=corners[-1][0] - corners[0][0],
+        diverged=run.diverged,
+        damping_law=law,
+        passages=tuple(_passages(motion, run, criticals)),
+        history=_history(motion, run, criticals),
+        shape=motion.shape(at_peak[:, 0]),
+        warnings=(*setup.warnings, *_warnings(job, run, onset, max(error, setup.error_at(top)))),
+        notes=tuple(_notes(job, law, bool(criticals))),
+        convergence=tuple(
+            MeshLevel(f"{len(r.times) - 1} time steps", system.size, {"peak_amplitude_m": r.summit()[2]})
+            for r in (coarse, run)
+        ),
+    )
+
+
+def _converged(motion: Motion, corners: Sequence[tuple[float, float]], tolerance: float) -> tuple[_Run, _Run]:
+    """Halves the step until the peak settles, and gives the last two runs."""
+    refinement, coarse = 2, _run(motion, corners, 1)
+    while True:
+        run = _run(motion, corners, refinement)
+        settled = abs(coarse.summit()[2] - run.summit()[2]) <= tolerance * run.summit()[2]
+        if settled or run.diverged or refinement >= 16 or 2 * len(run.times) > _MOST_STEPS:
+            return coarse, run
+        refinement, coarse = 2 * refinement, run
+
+
+def _run(motion: Motion, corners: Sequence[tuple[float, float]], refinement: int) -> _Run:
+    model, times = motion.rotor.model, time_steps(corners, refinement)
+    speeds = np.interp(times, *zip(*corners, strict=True))
+    # A coordinate is a deflection, or a deflection times the square root of a mass.
+    amplitudes = envelope(motion.system, times, speeds, 100 * model.case.length * (1 + model.mass**0.5))
+    parts = np.array_split(amplitudes, amplitudes.shape[1] // _COLUMNS_AT_ONCE + 1, axis=1)
+    heights = np.concatenate([motion.radii(part).max(axis=1) for part in parts])
+    beyond = np.flatnonzero(heights > model.case.length)
+    kept = slice(int(beyond[0]) + 1 if beyond.size else len(heights))
+    return _Run(times[kept], speeds[kept], amplitudes[:, kept], heights[kept], kept.stop < len(times))
+
+
+def _steady(motion: Motion, speeds: Array) -> Array:
+    return motion.radii(motion.system.synchronous(speeds)).max(axis=1)
+
+
+def _passages(motion: Motion, run: _Run, criticals: Sequence[tuple[float, float]]) -> Iterator[Passage]:
+    """Each crossing owns the time from just before it to just before the next. One with no peak is left out."""
+    rising = np.diff(run.heights) > 0
+    peaks = np.flatnonzero(rising & ~np.append(rising[1:], False)) + 1
+    crossings = sorted(
+        (int(i), centre, ratio)
+        for centre, ratio in criticals
+        for i in np.flatnonzero(np.diff(run.speeds > centre))
+    )
+    starts = [0]
+    for (before, _, _), (index, centre, ratio) in zip(crossings, crossings[1:], strict=False):
+        # A damped peak may come a little before its critical speed.
+        far = np.flatnonzero(np.abs(run.speeds[before:index] / centre - 1) > ratio)
+        starts.append(max(before + int(far[-1]) if far.size else 0, (before + index) // 2))
+    for (_, centre, ratio), first, stop in zip(
+        crossings, starts, [*starts[1:], len(run.times)], strict=False
+    ):
+        own = peaks[(peaks >= first) & (peaks < stop)]
+        if not own.size:
+            continue
+        time, speed, height = run.summit(int(own[run.heights[own].argmax()]))
+        steady = None if ratio < UNDAMPED_BELOW else float(_steady(motion, np.array([centre]))[0])
+        yield Passage(centre * RPM, height, speed * RPM, time, steady)
+
+
+def _history(motion: Motion, run: _Run, criticals: Sequence[tuple[float, float]]) -> History:
+    """A long run keeps the highest step of each stretch."""
+    stretches = np.array_split(np.arange(len(run.times)), min(len(run.times), _POINTS_SHOWN))
+    shown = np.array([steps[run.heights[steps].argmax()] for steps in stretches])
+    speeds = run.speeds[shown]
+    near = [centre * (1 + max(ratio, 1e-4) * (np.arange(-20, 20) + 0.5) / 4) for centre, ratio in criticals]
+    grid = np.unique(np.concatenate([np.linspace(speeds.min(), speeds.max(), _STEADY_POINTS), *near]))
+    return History(
+        time_s=run.times[shown],
+        speed_rpm=speeds * RPM,
+        amplitude_m=run.heights[shown],
+        steady_amplitude_m=np.interp(speeds, grid, _steady(motion, grid)),
+        supports_m=orbit_radius(motion.at_supports(run.amplitudes[:, shown])),
+        support_names=tuple(support.name for support in motion.rotor.model.supports),
+    )
+
+
+def _warnings(job: Job, run: _Run, onset: float | None, error: float) -> Iterator[str]:
+    length = job.case.length
+    if run.diverged:
+        yield (
+            f"The whirl outgrows the shaft's length at {run.speeds[-1] * RPM:.0f} rpm, where the run-up ends. "
+            "The real shaft breaks or rubs long before."
+        )
+    elif run.heights.max() > length / 100:
+        yield (
+            f"The whirl of the run-up reaches {run.heights.max() / length:.1%} of the shaft's length, where "
+            "linear theory is doubtful and the bending stress may break it."
+        )
+    if onset:
+        yield (
+            f"The run-up goes beyond the onset of instability at {onset * RPM:.0f} rpm. From there any "
+            "disturbance grows, and the history shows only the growth of the unbalance's own."
+        )
+    if error > 1.2 * job.case.mesh.tolerance:
+        yield f"The run-up's error from its time step or its mesh is {error:.2%}, above the tolerance."
+
+
+def _notes(job: Job, law: str | None, supercritical: bool) -> Iterator[str]:
+    yield "The run-up starts from the steady whirl, and the drive holds the speed however the shaft whirls."
+    if law and law != job.case.rotor.damping_law:
+        yield "Hysteretic damping has no form in time, so the run-up takes the same_ratio law."
+    if law is None and supercritical:
+        yield "The run-up has no damping in the shaft itself, because no material of the tube gives any."

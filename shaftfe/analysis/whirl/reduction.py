@@ -1,0 +1,193 @@
+"""The beam on a few coordinates, in which the damping laws are defined.
+
+The coordinates are the deflections of the elastic supports, each with the static shape that goes with it,
+and the modes of the shaft on rigid supports (Craig and Bampton 1968). A few more shapes restore the static
+response, which those modes lack, to the unbalance, the dampers, and the inertia and gyroscopic loads.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from shaftfe.analysis.beam_solver import Discretised, natural_modes
+from shaftfe.arrays import Array
+from shaftfe.fem.factor import cholesky, factorize
+from shaftfe.models.beam.model import BeamModel, Matrix
+
+_CORRECTIONS = 8
+"""The most static corrections that are kept, besides one for each damper."""
+
+
+@dataclass(frozen=True, eq=False)
+class ReducedRotor:
+    """Hermitian matrices on y + i z. K holds the shaft and its loads, but not the bearings."""
+
+    model: BeamModel
+    basis: Array
+    """The beam's unknowns for each coordinate, as columns."""
+    M: Array
+    G: Array
+    K: Array
+    to_modal: Array
+    """From the coordinates to unit-mass shapes that strain the shaft independently of each other."""
+    frequencies: Array
+    """Of those shapes, rad/s. It is zero for a rigid motion."""
+    modal_loss: Array
+    """On those shapes. The diagonal is each one's damping ratio times its squared frequency."""
+    shaft_modes: slice
+    """Which of the shapes are the modes on rigid supports."""
+    prestress: Matrix | None
+
+    @property
+    def isotropic(self) -> bool:
+        return self.model.isotropic
+
+    @property
+    def unbalance(self) -> Array:
+        return self.basis.conj().T @ self.model.unbalance
+
+    @property
+    def at_bearings(self) -> Array:
+        """The deflection of each support for each coordinate."""
+        return self.basis[[self.model.unknown_at(support.position) for support in self.model.supports]]
+
+    @property
+    def bearing_stiffness(self) -> Array:
+        return np.array([(0.0, 0.0) if s.rigid else s.stiffness for s in self.model.supports])
+
+    @property
+    def bearing_damping(self) -> Array:
+        return np.array([support.damping for support in self.model.supports])
+
+    @property
+    def loss(self) -> Array:
+        return self._from_modal(self.modal_loss)
+
+    @property
+    def damping_ratios(self) -> Array:
+        """Of the modes on rigid supports, by the strain-energy method."""
+        return self.modal_loss.diagonal()[self.shaft_modes].real / self.frequencies[self.shaft_modes] ** 2
+
+    def internal_damping(self, law: str | None) -> Array:
+        """The viscous damping in the turning shaft. No law gives any to a rigid motion.
+
+        For mode n on rigid supports, with frequency Wn and strain-energy ratio xi_n, it is 2 xi_n Wn
+        (same_ratio), 2 xi_1 W1 (one_coefficient) or 2 xi_n Wn^2 / W1 (kelvin_voigt). The hysteretic law
+        has no viscous part.
+        """
+        strained = self.frequencies > 0
+        first = self.frequencies[self.shaft_modes][0]
+        if law == "same_ratio":
+            scale = np.where(strained, self.frequencies, np.inf) ** -0.5
+            return self._from_modal(2 * scale[:, None] * self.modal_loss * scale)
+        if law == "one_coefficient":
+            return self._from_modal(np.diag(2 * self.damping_ratios[0] * first * strained))
+        return 2 * self.loss / first if law == "kelvin_voigt" else np.zeros(self.M.shape)
+
+    def _from_modal(self, matrix: Array) -> Array:
+        return _project(matrix, self.to_modal)
+
+
+def prestress_of(model: BeamModel) -> tuple[Matrix | None, bool]:
+    """The geometric stiffness of the case's loads, and whether they buckle the beam. If so, it is None."""
+    loads = model.case.loads
+    if not loads.axial_force and not loads.torque:
+        return None, False
+    prestress = model.geometric_stiffness(loads.axial_force or 0.0, loads.torque or 0.0)
+    K, Kg, held = model.with_supports(prestress)
+    free = Discretised(model).free(held, K.shape[0])
+    buckled = cholesky((K + Kg)[free][:, free]) is None
+    return None if buckled else prestress, buckled
+
+
+def reduce_rotor(model: BeamModel, count: int, prestress: Matrix | None) -> ReducedRotor:
+    """With `count` modes of the unloaded shaft on rigid supports."""
+    K, M = model.lateral_stiffness, model.lateral_mass
+    sprung = {model.unknown_at(support.position) for support in model.supports if any(support.stiffness)}
+    elastic = np.array(sorted(sprung - set(model.lateral_held)), dtype=int)
+    inner = Discretised(model).free(np.concatenate([model.lateral_held, elastic]))
+    solve = factorize(K[inner][:, inner])
+
+    def deflection(loads: Array) -> Array:
+        found = np.zeros(loads.shape, dtype=np.result_type(K.dtype, loads))
+        found[inner] = solve(loads[inner]) if loads.size else 0.0
+        return found
+
+    static = np.equal.outer(np.arange(model.size), elastic).astype(float)
+    static = static - deflection(K @ static)
+    frequencies, modes = natural_modes(K, M, inner, count)
+    loads, dampers = _neglected_loads(model, static, modes, prestress)
+    high, corrections = _corrections(K, M, modes, deflection(loads), _CORRECTIONS + dampers)
+    low, strain_shapes = _support_shapes(model, static)
+    basis = np.hstack([static, modes, corrections])
+    every = np.concatenate([low, frequencies, high])
+    shapes = linalg.block_diag(strain_shapes, np.eye(len(every) - len(low)))
+    to_modal = np.linalg.inv(shapes)
+    stiffness = _project(np.diag(every**2), to_modal)
+    return ReducedRotor(
+        model=model,
+        basis=basis,
+        M=_project(M, basis),
+        G=_project(model.gyroscopic, basis),
+        K=stiffness if prestress is None else stiffness + _project(prestress, basis),
+        to_modal=to_modal,
+        frequencies=every,
+        modal_loss=_project(model.lateral_loss, basis @ shapes * (every > 0)),
+        shaft_modes=slice(len(low), len(low) + len(frequencies)),
+        prestress=prestress,
+    )
+
+
+def _support_shapes(model: BeamModel, static: Array) -> tuple[Array, Array]:
+    """The static shapes, recombined into rigid motions and into shapes that bend the shaft."""
+    if not static.size:
+        return np.zeros(0), np.zeros((0, 0))
+    squares, shapes = linalg.eigh(
+        _project(model.lateral_stiffness, static), _project(model.lateral_mass, static)
+    )
+    holds = sum(s.rigid for s in model.supports) + any(s.clamped for s in model.supports)
+    squares[: max(2 - holds, 0)] = 0.0
+    return np.sqrt(np.maximum(squares, 0.0)), shapes
+
+
+def _neglected_loads(
+    model: BeamModel, static: Array, modes: Array, prestress: Matrix | None
+) -> tuple[Array, int]:
+    """Loads, as columns, to which the higher modes respond; and how many are those of dampers."""
+    dampers = [
+        model.unknown_at(s.position) for s in model.supports if any(s.damping) and not any(s.stiffness)
+    ]
+    lowest = np.hstack([static, modes[:, :4]])
+    loads = np.hstack(
+        [
+            np.equal.outer(np.arange(model.size), dampers),
+            model.unbalance[:, None],
+            model.lateral_mass @ static,
+            model.gyroscopic @ lowest,
+            *([] if prestress is None else [prestress @ lowest[:, :-2]]),
+        ]
+    )
+    return (loads if np.iscomplexobj(modes) else np.hstack([loads.real, loads.imag])), len(dampers)
+
+
+def _corrections(K: Matrix, M: Matrix, modes: Array, shapes: Array, most: int) -> tuple[Array, Array]:
+    """The largest parts of static shapes that the modes do not span, as further unit-mass modes."""
+    energies = np.sum(shapes.conj() * (K @ shapes), axis=0).real
+    shapes = shapes[:, energies > 0] / np.sqrt(energies[energies > 0])
+    for _ in range(2):
+        shapes = shapes - modes @ (modes.conj().T @ (M @ shapes))
+    sizes, mixtures = np.linalg.eigh(_project(K, shapes))
+    kept = np.flatnonzero(sizes > 1e-9)[-most:]
+    shapes = shapes @ mixtures[:, kept] / np.sqrt(sizes[kept])
+    masses, mixtures = np.linalg.eigh(_project(M, shapes))
+    # Without rotary inertia a shape can have next to no mass, and then no say in the dynamics.
+    kept = np.flatnonzero(masses > 1e-12 * np.max(masses, initial=0.0))[::-1]
+    return masses[kept] ** -0.5, shapes @ mixtures[:, kept] / np.sqrt(masses[kept])
+
+
+def _project(matrix: Matrix | Array, basis: Array) -> Array:
+    projected = basis.conj().T @ (matrix @ basis)
+    return (projected + projected.conj().T) / 2

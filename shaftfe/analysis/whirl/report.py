@@ -1,0 +1,174 @@
+"""The `rotor` analysis from its parts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from shaftfe.analysis.beam_modal import axial_family, axial_modes
+from shaftfe.analysis.beam_torque import mesh_levels
+from shaftfe.analysis.checks.rotor import rotor_checks
+from shaftfe.analysis.job import Job
+from shaftfe.analysis.rotor_results import RPM, CriticalSpeed, RotorResult, TorsionalMode, Whirl
+from shaftfe.analysis.whirl.campbell import Tracks, direction, log_decrements
+from shaftfe.analysis.whirl.motion import Motion
+from shaftfe.analysis.whirl.response import unbalance_response
+from shaftfe.analysis.whirl.search import critical_roots
+from shaftfe.analysis.whirl.setup import Setup, has_damping_data, listed, set_up, undamped_materials
+from shaftfe.analysis.whirl.stability import JUST_UNSTABLE, onsets_by_law, stability_of, stability_warnings
+from shaftfe.analysis.whirl.system import RotorSystem
+from shaftfe.case import Case
+
+_CAMPBELL_STEPS = 40
+_TORSIONAL_MODES = 3
+_SPEEDS_SEARCHED = 5
+"""The search reaches this many times the operating speed, or the third forward critical speed."""
+
+
+def solve_rotor(job: Job) -> RotorResult:
+    case, options = job.case, job.case.rotor
+    speed = case.loads.speed or 0.0
+    setup = set_up(job, speed, options.modes, max(_SPEEDS_SEARCHED * speed, options.max_speed or 0.0), True)
+    damped = has_damping_data(case)
+    system = RotorSystem(setup.rotor, options.damping_law) if damped else setup.system
+    found, top = _criticals_and_range(setup)
+    crossings = [critical for critical, _ in found]
+    grid = np.unique([*np.linspace(0, top, _CAMPBELL_STEPS + 1), speed, *crossings])
+    for value in grid:
+        system.roots(float(value))
+    onsets = onsets_by_law(system, speed, top, crossings, grid) if damped else {}
+    onset = onsets.get(options.damping_law)
+    tracks, motion = Tracks(system, [*grid, *([onset * JUST_UNSTABLE] if onset else [])]), Motion(system)
+    criticals = tuple(_critical(setup, tracks, *critical) for critical in found)
+    excited = [pair for pair, critical in zip(found, criticals, strict=True) if critical.excited]
+    resonances = [(centre, -root.real / abs(root)) for centre, root in excited]
+    gaps = [abs(centre - speed) for centre, _ in excited] or [top - speed]
+    shown = listed(system.roots(speed), options.modes)
+    result = RotorResult(
+        speed_rpm=speed * RPM,
+        searched_up_to_rpm=top * RPM,
+        whirl_at_speed=tuple(_whirl(setup, tracks, motion, speed, root) for root in shown),
+        critical_speeds=criticals,
+        separation_margin=min(gaps) / speed if speed else None,
+        critical_speeds_below=sum(c.whirl != "backward" and c.speed_rpm < speed * RPM for c in criticals),
+        instability_onset_rpm=onset and onset * RPM,
+        stability=stability_of(tracks, onsets, top) if damped else None,
+        torsional=_torsional(job),
+        response=unbalance_response(motion, speed, top, resonances)
+        if setup.rotor.model.unbalance.any()
+        else None,
+        buckled=setup.buckled,
+        campbell=tracks.diagram(tracks.branch(speed, root) for root in shown),
+        convergence=mesh_levels(setup.family, ["first_bending_at_rest_Hz"], 1 / (2 * np.pi)),
+    )
+    return replace(
+        result,
+        checks=rotor_checks(case, result),
+        warnings=(*setup.warnings, *_warnings(case, result)),
+        notes=tuple(_notes(case, result)),
+    )
+
+
+def _criticals_and_range(setup: Setup) -> tuple[list[tuple[float, complex]], float]:
+    """Damping can lift the third forward critical speed beyond the undamped one. The range follows it."""
+    system = setup.system
+    found = critical_roots(system, setup.top * (1 + 1e-9 if system.conservative else 1.3))
+    forward = [speed for speed, root in found if _share(system, speed, root) > 0.499]
+    top = max([setup.top, *forward[:3]])
+    return [critical for critical in found if critical[0] <= top], top
+
+
+def _nearest(system: RotorSystem, speed: float, root: complex) -> int:
+    return int(np.abs(system.roots(speed).values - root).argmin())
+
+
+def _share(system: RotorSystem, speed: float, root: complex) -> float:
+    if system.rotor.isotropic:
+        return float(root.imag > 0)
+    return float(system.forward_shares(system.roots(speed))[_nearest(system, speed, root)])
+
+
+def _critical(setup: Setup, tracks: Tracks, speed: float, root: complex) -> CriticalSpeed:
+    system = tracks.system
+    index = _nearest(system, speed, root)
+    whirl = direction(_share(system, speed, root))
+    # Hysteresis changes sign at a forward critical speed, and does nothing on it.
+    value = root if system.hysteretic and whirl == "forward" else system.roots(speed).values[index]
+    decrement = float(log_decrements(np.array(value), max(system.noise, 1e-9 * speed)))
+    excited = whirl == "forward" or not system.rotor.isotropic
+    return CriticalSpeed(
+        speed * RPM, whirl, decrement, tracks.number(speed, index), excited, setup.error_at(speed)
+    )
+
+
+def _whirl(setup: Setup, tracks: Tracks, motion: Motion, speed: float, root: int) -> Whirl:
+    system = tracks.system
+    roots = system.roots(speed)
+    value = roots.values[root]
+    return Whirl(
+        frequency_Hz=float(abs(value.imag) / (2 * np.pi)),
+        whirl=direction(system.forward_shares(roots)[root]),
+        log_decrement=float(log_decrements(value, system.noise)),
+        mode=tracks.number(speed, root),
+        mesh_error=setup.error_at(abs(value.imag)),
+        shape=motion.shape(system.coordinates(roots.states[:, root]), value.imag < 0),
+    )
+
+
+def _torsional(job: Job) -> tuple[TorsionalMode, ...]:
+    twist, modes = job.case.supports.twist, []
+    for count in (6, 24):
+        modes = [m for m in axial_modes(axial_family(job, count, twist == "held")) if m.kind == "torsion"]
+        if len(modes) >= _TORSIONAL_MODES:
+            break
+    return tuple(
+        TorsionalMode(mode.frequency_Hz, twist, mode.mesh_error) for mode in modes[:_TORSIONAL_MODES]
+    )
+
+
+def _warnings(case: Case, result: RotorResult) -> Iterator[str]:
+    passed = sum(c.excited and c.speed_rpm < result.speed_rpm for c in result.critical_speeds)
+    yield from stability_warnings(case, result.stability, result.speed_rpm, passed)
+    modes: Sequence[Whirl | CriticalSpeed] = (*result.whirl_at_speed, *result.critical_speeds)
+    error = max((mode.mesh_error for mode in modes), default=0.0)
+    if error > 1.2 * case.mesh.tolerance:
+        yield (
+            f"The mesh error of the whirl modes is up to {error:.2%}, above the tolerance. Raise "
+            "rotor.elements or rotor.terms, or leave them out."
+        )
+    if result.response is None:
+        return
+    highest = result.response.max_amplitude_m
+    if highest is None:
+        yield (
+            "Nothing damps a critical speed on the way to the operating speed, so the steady whirl has no "
+            "bound there: the shaft's own damping does not act on it. Give the supports damping."
+        )
+    elif highest > case.length / 100:
+        yield (
+            f"The steady whirl reaches {highest / case.length:.1%} of the shaft's length, where linear theory "
+            "is doubtful and the bending stress may break it. No strength result includes that stress."
+        )
+
+
+def _notes(case: Case, result: RotorResult) -> Iterator[str]:
+    loads = case.loads
+    if (loads.torque or loads.axial_force) and not result.buckled:
+        yield "The torque and any axial force act on the whirl frequencies, in full at every speed."
+    if result.stability is None:
+        yield "Stability was not judged, because no material of the tube gives a damping_ratio."
+    elif case.joints:
+        lacking = ", ".join(undamped_materials(case)[1])
+        yield (
+            (f"There is no damping_ratio for {lacking}, so it is taken as zero. " if lacking else "")
+            + "Friction in splines, couplings and joints also turns with the shaft, and lowers the onset."
+        )
+    if result.response is None:
+        yield "There is no unbalance response: give loads.eccentricity or an [[unbalance]]."
+    elif loads.eccentricity:
+        even = (
+            "" if isinstance(loads.eccentricity, tuple) else " A uniform one hardly excites the even modes."
+        )
+        yield f"The eccentricity is that of the tube and its sleeves, not of discs or end masses.{even}"

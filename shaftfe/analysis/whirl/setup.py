@@ -1,0 +1,116 @@
+"""A reduced rotor that is rich enough for the speeds and the modes that are asked of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from shaftfe.analysis.beam_modal import Family, beam_warnings, lateral_family
+from shaftfe.analysis.beam_solver import Refined
+from shaftfe.analysis.job import Job
+from shaftfe.analysis.rotor_results import RPM
+from shaftfe.analysis.whirl.reduction import ReducedRotor, prestress_of, reduce_rotor
+from shaftfe.analysis.whirl.search import third_forward_critical
+from shaftfe.analysis.whirl.system import RESONANT_BELOW, Roots, RotorSystem
+from shaftfe.arrays import Array, Indices
+from shaftfe.case import Case
+
+_MOST_MODES = 48
+"""Of the shaft on rigid supports, besides one for each bearing."""
+_HEADROOM = 2.0
+"""The highest of those modes lies at least this many times above the highest speed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """`system` has the bearings' damping only."""
+
+    system: RotorSystem
+    top: float
+    """The highest speed that it describes, rad/s."""
+    family: Refined[Family]
+    truncation_error: float
+    """The largest change of a listed frequency or critical speed when the modes are doubled."""
+    buckled: bool
+    warnings: tuple[str, ...]
+
+    @property
+    def rotor(self) -> ReducedRotor:
+        return self.system.rotor
+
+    def error_at(self, frequency: float) -> float:
+        """Of the mesh, from the modes at rest up to about a frequency in rad/s, and of the reduction."""
+        count = max(int(np.searchsorted(self.family.values, 1.2 * frequency)), 1)
+        return float(self.family.errors[:count].max()) + self.truncation_error
+
+
+def listed(roots: Roots, count: int) -> Indices:
+    """The lowest `count` modes that can resonate, ascending, and any more up to the next above the speed."""
+    frequencies = np.abs(roots.values.imag)
+    order = np.lexsort((roots.values.imag, np.round(np.log(frequencies + 1e-300), 10)))
+    order = order[roots.damping_ratios[order] < RESONANT_BELOW]
+    return order[: max(count, np.count_nonzero(frequencies[order] < roots.speed) + 2)]
+
+
+def set_up(job: Job, speed: float, modes: int, top: float, third_critical: bool) -> Setup:
+    """For `modes` whirl modes at `speed`, and for all speeds up to `top` and if asked the third critical."""
+    case = job.case
+    count, most = modes // 2 + 2, _MOST_MODES + len(case.bearings)
+    planes = 1 if all(len(set(bearing.stiffness)) == 1 for bearing in case.bearings) else 2
+    while True:
+        family = lateral_family(job, max(planes * count, 10))
+        prestress, buckled = prestress_of(family.model)
+        system, richer = (
+            RotorSystem(reduce_rotor(family.model, n, prestress), None) for n in (count, 2 * count)
+        )
+        wanted = max(top, third_forward_critical(system) if third_critical else 0.0)
+        own = system.rotor.frequencies[system.rotor.shaft_modes]
+        reach = float(own[-1]) / _HEADROOM
+        error = _truncation_error(system, richer, speed, modes, min(wanted, reach))
+        if (reach >= wanted and error <= case.mesh.tolerance / 5) or count >= most or len(own) < count:
+            break
+        count = min(count + max(count // 2, 2), most)
+    warnings = [*beam_warnings(case), *[_BUCKLED] * buckled]
+    if reach < wanted:
+        warnings.append(
+            f"The beam's modes reach only to {reach * RPM:.0f} rpm. Nothing above that speed can be trusted."
+        )
+    return Setup(system, max(min(wanted, reach), speed), family, error, buckled, tuple(warnings))
+
+
+_BUCKLED = (
+    "The torque and the axial force buckle the shaft as a beam, so it cannot run at all. The whirl results are "
+    "those of the unloaded shaft."
+)
+
+
+def undamped_materials(case: Case) -> tuple[list[str], list[str]]:
+    """The materials without a damping ratio: of the tube, and of the joints only."""
+    tube = dict.fromkeys(ply.material for segment in case.segments for ply in segment.stack)
+    joints = dict.fromkeys(
+        name for j in case.joints.values() for name in (j.fitting, j.adhesive) if name not in tube
+    )
+    in_tube, in_joints = (
+        [n for n in names if case.materials[n].damping_ratio is None] for names in (tube, joints)
+    )
+    return in_tube, in_joints
+
+
+def has_damping_data(case: Case) -> bool:
+    """Whether any material of the tube gives a damping ratio, be it zero."""
+    return any(case.materials[p.material].damping_ratio is not None for s in case.segments for p in s.stack)
+
+
+def _truncation_error(
+    system: RotorSystem, richer: RotorSystem, speed: float, modes: int, top: float
+) -> float:
+    roots, criticals = system.roots(speed), system.undamped_critical_speeds()[0]
+    return max(
+        _distance(roots.values[listed(roots, modes)], richer.roots(speed).values),
+        _distance(criticals[criticals <= top], richer.undamped_critical_speeds()[0]),
+    )
+
+
+def _distance(values: Array, others: Array) -> float:
+    return float(np.max(np.abs(others / values[:, None] - 1).min(axis=1), initial=0.0))

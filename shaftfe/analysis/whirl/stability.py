@@ -1,0 +1,93 @@
+"""The onset of instability under each damping law, and what the user must be told of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from shaftfe.analysis.rotor_results import RPM, Stability
+from shaftfe.analysis.whirl.campbell import Tracks
+from shaftfe.analysis.whirl.search import instability_onset
+from shaftfe.analysis.whirl.setup import undamped_materials
+from shaftfe.analysis.whirl.system import RotorSystem
+from shaftfe.arrays import Array
+from shaftfe.case import Case
+from shaftfe.case.rotor import DAMPING_LAWS
+
+JUST_UNSTABLE = 1 + 4e-6
+"""The onset is solved for more closely than this, so its mode grows at this multiple of it."""
+_SHAFT_MODES_SHOWN = 4
+
+
+def onsets_by_law(
+    system: RotorSystem, speed: float, top: float, criticals: Sequence[float], grid: Array
+) -> dict[str, float | None]:
+    """In rad/s. The system's own law is scanned on `grid` too, where its roots are known already."""
+    if not system.rotor.modal_loss.any():
+        return dict.fromkeys(DAMPING_LAWS)
+    return {
+        law: instability_onset(system, top, criticals, grid)
+        if law == system.law
+        else instability_onset(RotorSystem(system.rotor, law), top, criticals, np.array([speed]))
+        for law in DAMPING_LAWS
+    }
+
+
+def stability_of(tracks: Tracks, onsets: dict[str, float | None], top: float) -> Stability:
+    """`tracks` has followed the modes through `JUST_UNSTABLE` times the onset of its law."""
+    system, rotor = tracks.system, tracks.system.rotor
+    law = system.law or ""
+    mode = frequency = shaft_mode = None
+    if (onset := onsets[law]) is not None:
+        roots = system.roots(onset * JUST_UNSTABLE)
+        overtaken = (roots.values.imag >= 0) & (roots.values.imag <= 1.001 * onset)
+        root = int(np.argmax(np.where(overtaken, roots.values.real, -np.inf)))
+        mode, frequency = tracks.number(roots.speed, root), float(roots.values[root].imag / (2 * np.pi))
+        forward = system.circles(system.coordinates(roots.states[:, [root]]))[0][:, 0]
+        strongest = int(np.argmax(np.abs(rotor.to_modal @ forward) * rotor.frequencies))
+        own = rotor.shaft_modes
+        shaft_mode = strongest - own.start + 1 if own.start <= strongest < own.stop else None
+    shown = slice(_SHAFT_MODES_SHOWN)
+    return Stability(
+        damping_law=law,
+        searched_up_to_rpm=top * RPM,
+        onset_rpm_by_law={name: onset and onset * RPM for name, onset in onsets.items()},
+        mode=mode,
+        whirl_frequency_Hz=frequency,
+        shaft_mode=shaft_mode,
+        shaft_frequencies_Hz=tuple(map(float, rotor.frequencies[rotor.shaft_modes][shown] / (2 * np.pi))),
+        shaft_damping_ratios=tuple(map(float, rotor.damping_ratios[shown])),
+    )
+
+
+def stability_warnings(
+    case: Case, stability: Stability | None, speed_rpm: float, passed: int
+) -> Iterator[str]:
+    """`passed` counts the critical speeds below the operating speed that unbalance excites."""
+    lacking = ", ".join(undamped_materials(case)[0])
+    if stability is None:
+        if passed:
+            yield (
+                "The shaft runs above a critical speed, where its own damping can make it unstable. That was "
+                f"not judged: give damping_ratio for {lacking}."
+            )
+        return
+    if lacking:
+        yield (
+            f"There is no damping_ratio for {lacking}, so it is taken as zero. The shaft's own damping is what "
+            "makes it unstable, so the real onset may be lower."
+        )
+    unstable = {law: rpm for law, rpm in stability.onset_rpm_by_law.items() if rpm and rpm <= speed_rpm}
+    if stability.damping_law in unstable:
+        yield (
+            f"The shaft is unstable: its whirl starts to grow at {unstable[stability.damping_law]:.0f} rpm, "
+            f"below the operating speed of {speed_rpm:.0f} rpm."
+        )
+    if 0 < len(unstable) < len(stability.onset_rpm_by_law):
+        stable = ", ".join(law for law in stability.onset_rpm_by_law if law not in unstable)
+        others = ", ".join(f"{law} (from {rpm:.0f} rpm)" for law, rpm in unstable.items())
+        yield (
+            f"The damping law decides: the operating speed is stable under {stable}, but not under {others}. "
+            "Unless you have measured which law holds, design for the lowest onset."
+        )
