@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 from shaftfe.analysis import runner
 from shaftfe.api.results import Results
@@ -34,4 +35,14 @@ def run(
 def solve(
     case: Case, only: Iterable[str] | str | None, compare: str | None, progress: Callable[[str], None] | None
 ) -> runner.Solution:
-    return runner.solve(case, only, progress)
+    """The solution behind `run`, which the command line presents in its own way."""
+    if compare is None:
+        return runner.solve(case, only, progress)
+    if str(compare).strip().lower() != "calculix":
+        raise InputError(f'There is no solver "{compare}" to compare with. Use "calculix".')
+    from shaftfe.output.decks import compare as calculix
+
+    calculix.find_calculix()
+    solution = runner.solve(case, only, progress)
+    checks = calculix.compare(case, solution.results, progress or (lambda message: None))
+    return replace(solution, checks=(*solution.checks, *checks))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from shaftfe.output.document import Block, Column, Paragraph, Quantity, Section, Table, Tone
+from shaftfe.output.document import Block, Cell, Column, Paragraph, Quantity, Section, Table, Tone
 from shaftfe.output.text import counted, sentence
 from shaftfe.output.units import Units, split_key
 
@@ -50,19 +50,20 @@ def full_checks(checks: Sequence[Check], units: Units) -> Section:
         return Section("Cross-checks")
     headings = ("Quantity", "Method", "Finite elements", "Method's value", "Deviation", "Expected", "Verdict")
     sources = list(dict.fromkeys(check.source for check in checks if check.source))
-    rows, remarks = [], {}
+    rows: list[list[Cell]] = []
+    remarks = {}
     for index, check in enumerate(checks):
         kind = split_key(check.quantity)[1]
         cited = f"\N{NO-BREAK SPACE}[{sources.index(check.source) + 1}]" if check.source else ""
         values = (Quantity(value, kind) for value in (check.fe, check.analytical))
         errors = Quantity(check.deviation, "change"), Quantity(check.expected_error, "percent")
-        rows.append((check.label, check.method + cited, *values, *errors, _verdict(check)))
+        rows.append([check.label, check.method + cited, *values, *errors, _verdict(check)])
         if check.reason:
             remarks[index] = Paragraph(units.restate(check.reason), "caution" if check.unsafe else "quiet")
     blocks: list[Block] = [
         Paragraph(f"{sentence(_tally(checks))} {_EXPLANATION}"),
         Table(list(map(Column, headings)), rows, remarks=remarks),
-        Paragraph(" ".join(f"[{n}] {source.rstrip('.')}." for n, source in enumerate(sources, 1)), "quiet"),
+        Table([Column(""), Column("Source")], [(f"[{n}]", source) for n, source in enumerate(sources, 1)]),
     ]
     return Section("Cross-checks", details=blocks)
 

@@ -10,12 +10,17 @@ from shaftfe.output.text import counted, listed, lowered
 from shaftfe.output.units import Units, split_key
 
 if TYPE_CHECKING:
+    from shaftfe.analysis.joint_results import JointResult
     from shaftfe.analysis.requirements import Requirement
     from shaftfe.analysis.runner import Solution
 
 _RESULTS = {True: Paragraph("passes", "good"), False: Paragraph("FAILS", "bad")}
 _UNJUDGED = Paragraph("not judged", "caution")
+_JOINT_PARTS = {"bond": "the bond", "tube_at_joint": "the tube at the joint", "sleeve": "the sleeve"}
 _COUNT = "critical_speeds_below"
+
+Limit = tuple[float, str]
+"""A torque, and what happens at it."""
 
 
 def blocks(solution: Solution, units: Units) -> list[Block]:
@@ -68,15 +73,16 @@ def _torque_limit(solution: Solution, units: Units) -> Iterator[Paragraph]:
     if applied:
         relation = "BELOW" if torque < applied else f"{units.show(torque / applied, 'number', 3)} times"
         text += f" That is {relation} the {units.show(applied, 'torque')} applied."
+    text += _local_peak(solution, torque, units)
     if unknown := [name for name, limit in limits.items() if not limit]:
         text += f" Not assessed: {listed(unknown)}."
     yield Paragraph(text, "bad" if torque < applied else "plain")
 
 
-def _torque_limits(solution: Solution) -> dict[str, tuple[float, str] | None]:
+def _torque_limits(solution: Solution) -> dict[str, Limit | None]:
     """For each way to fail under torque, the weaker direction's torque and what happens there, if known."""
     results: dict[str, Any] = dict(solution.results)
-    limits: dict[str, tuple[float, str] | None] = {"buckling": None, "the tube's strength": None}
+    limits: dict[str, Limit | None] = {"buckling": None, "the tube's strength": None}
     if buckling := results.get("buckling"):
         torques = buckling.positive.load, buckling.negative.load
         limits["buckling"] = min(torques), f"the shaft buckles {_direction(*torques)}"
@@ -86,16 +92,36 @@ def _torque_limits(solution: Solution) -> dict[str, tuple[float, str] | None]:
         first = static.positive if torques[0] <= torques[1] else static.negative
         event = f"ply {first.ply} ({first.material}) fails {_direction(*torques)}"
         limits["the tube's strength"] = min(torques), event
-    loads = solution.case.loads
-    factors = results["joint"].measures() if "joint" in results and loads.torque else {}
-    others = ", with all loads raised alike" if loads.axial_force or loads.bending_moment else ""
-    for part, name in (("bond", "the bond's strength"), ("joint", "the strength of the joint's other parts")):
-        factor = factors.get(f"{part}_strength_factor")
-        if solution.case.joints:
-            limits[name] = (
-                None if factor is None else (factor * abs(loads.torque or 0), f"a {part} fails{others}")
-            )
+    if "joint" in results:
+        for part, name in _JOINT_PARTS.items():
+            limits |= _joint_limits(results["joint"], part, name)
+    elif solution.case.joints:
+        limits["the joints"] = None
     return limits
+
+
+def _joint_limits(joint: JointResult, part: str, name: str) -> Iterator[tuple[str, Limit | None]]:
+    for end in joint.ends:
+        capacity, place = (
+            end.capacities[part],
+            "" if joint.alike or len(joint.ends) == 1 else f" ({end.end} end)",
+        )
+        if capacity is None:
+            yield name + place, None
+        else:
+            torques = capacity.positive.torque_Nm, capacity.negative.torque_Nm
+            yield name + place, (min(torques), f"{name}{place} fails {_direction(*torques)}")
+
+
+def _local_peak(solution: Solution, limit: float, units: Units) -> str:
+    """A sentence if a ply fails at a rigid end, a step or a hole before the torque limit is reached."""
+    static: Any = solution.results.get("static")
+    peaks = [peak for peak in (static.local_positive, static.local_negative) if peak] if static else []
+    first = min(peaks, key=lambda peak: peak.torque_Nm, default=None)
+    if first is None or first.torque_Nm >= 0.995 * limit:
+        return ""
+    torque, place = units.show(first.torque_Nm, "torque"), units.show(first.position_m, "length")
+    return f" A local stress peak at x\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{place} fails sooner, at {torque}."
 
 
 def _direction(positive: float, negative: float) -> str:

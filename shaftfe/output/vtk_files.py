@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import zlib
 from collections.abc import Iterable
 from dataclasses import replace
 from importlib import resources
@@ -37,7 +38,7 @@ def write_datasets(folder: Path, datasets: Iterable[Dataset], final_folder: Path
             views += _write_mode_set(folder, dataset, blocks)
     if views:
         _write_xml(folder / WHOLE_RUN, root)
-        (folder / VIEW_SCRIPT).write_text(_view_script(views, final_folder), encoding="utf-8")
+        (folder / VIEW_SCRIPT).write_text(_view_script(views, folder, final_folder), encoding="utf-8")
 
 
 def _write_field(folder: Path, field: Field, blocks: ElementTree.Element) -> _View:
@@ -122,8 +123,17 @@ def _write_xml(path: Path, root: ElementTree.Element) -> None:
     ElementTree.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
 
 
-def _view_script(views: list[_View], folder: Path) -> str:
+def _view_script(views: list[_View], folder: Path, final_folder: Path) -> str:
     script = resources.files(__package__).joinpath("templates", "view.py.txt").read_text(encoding="utf-8")
     entries = "".join(f"    {view!a},\n" for view in views)
-    script = script.replace("DATASETS = []", f"DATASETS = [\n{entries}]", 1)
-    return script.replace('WRITTEN_TO = ""', f"WRITTEN_TO = {str(folder.resolve())!a}", 1)
+    checksum = 0
+    for path in sorted(folder.rglob("*.vtu")):
+        checksum = zlib.crc32(path.read_bytes(), checksum)
+    values = {
+        "DATASETS": f"[\n{entries}]",
+        "WRITTEN_TO": ascii(str(final_folder.resolve())),
+        "RUN": f'"{checksum:08x}"',
+    }
+    return re.sub(
+        rf"^({'|'.join(values)}) = .*$", lambda line: f"{line[1]} = {values[line[1]]}", script, flags=re.M
+    )

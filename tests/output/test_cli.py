@@ -1,0 +1,138 @@
+import json
+import os
+import resource
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import shaftfe
+from shaftfe.analysis import runner
+
+SHAFTFE = [sys.executable, "-m", "shaftfe"]
+QUICK = ("run", "hybrid.toml", "--only", "static")
+
+
+def snapshot(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def test_version_and_help(command):
+    assert command("--version").out == f"shaftfe {shaftfe.__version__}\n"
+    listing = command("--help")
+    assert listing.code == 0
+    for name in ("example", "run", "mesh", "export", "sweep", "optimize"):
+        assert f"\n  {name} " in listing.out
+
+
+def test_help_and_import_load_no_slow_library():
+    code = "import sys, shaftfe, shaftfe.cli; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
+    assert not loaded & {"numpy", "scipy", "pydantic", "matplotlib", "gmsh", "meshio", "jinja2"}
+
+
+def test_examples_are_listed_and_printed(command):
+    assert "hybrid" in command("example").out.split()
+    assert shaftfe.loads_case(command("example", "hybrid").out) == shaftfe.load_example("hybrid")
+    unknown = command("example", "hybird")
+    assert (unknown.code, unknown.out) == (2, "")
+    assert "hybrid" in unknown.err
+
+
+def test_run_writes_nothing_without_out_and_strict_sets_the_code(command):
+    failing = ("run", "hybrid.toml", "--only", "buckling")
+    assert command(*failing).code == 0
+    assert command(*failing, "--strict").code == 1
+    assert command(*failing, "--strict", "--set", "loads.torque = 1500 N*m").code == 0
+    assert os.listdir() == ["hybrid.toml"]
+
+
+def test_json_is_all_of_standard_output_whatever_else_prints(command, monkeypatch):
+    solve = runner.solve
+
+    def noisy(*arguments):
+        print("from Python")
+        os.write(1, b"from C\n")
+        return solve(*arguments)
+
+    expected = shaftfe.run("hybrid.toml", only=["static"]).to_dict()
+    monkeypatch.setattr(runner, "solve", noisy)
+    outcome = command(*QUICK, "--json", "--out", "out", "--units", "imperial")
+    assert json.loads(outcome.out) == expected == json.loads(Path("out/results.json").read_text())
+    assert "from C" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "told"),
+    [
+        (("run", "absent.toml"), "absent.toml"),
+        (("run", "."), "folder"),
+        (("run", "hybrid.toml", "--only", "bukling"), "Did you mean buckling?"),
+        (("run", "hybrid.toml", "--only", ""), "Choose from"),
+        (("run", "hybrid.toml", "--set", "tube.length"), "KEY=VALUE"),
+        (("run", "hybrid.toml", "--set", "tube.length=1730", "--json"), "tube.length"),
+        (("run", "hybrid.toml", "--units", "cgs"), "imperial"),
+        (("run", "hybrid.toml", "--compare", "ansys"), "calculix"),
+        (("run", "hybrid.toml", "--out", "hybrid.toml"), "it is a file"),
+        (("run", "hybrid.toml", "--out", "hybrid.toml/out"), "not a folder"),
+        (("run",), "CASE"),
+    ],
+)
+def test_bad_input_exits_2_with_the_cause(command, arguments, told):
+    outcome = command(*arguments)
+    assert (outcome.code, outcome.out) == (2, "")
+    assert told in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("error", "code", "told"),
+    [
+        (shaftfe.SolveError("No root."), 3, "No root."),
+        (shaftfe.MissingComponentError("Install it."), 3, "Install it."),
+        (MemoryError(), 3, "memory"),
+        (ZeroDivisionError("oops"), 3, "ZeroDivisionError: oops"),
+        (KeyboardInterrupt(), 130, "Interrupted"),
+    ],
+)
+def test_no_failure_shows_a_traceback(command, monkeypatch, error, code, told):
+    def fail(*arguments):
+        raise error
+
+    monkeypatch.setattr(runner, "solve", fail)
+    outcome = command(*QUICK)
+    assert outcome.code == code
+    assert told in outcome.err
+    assert "Traceback" not in outcome.err
+
+
+def test_a_closed_pipe_ends_quietly():
+    reader, writer = os.pipe()
+    os.close(reader)
+    ended = subprocess.run([*SHAFTFE, "example", "hybrid"], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (ended.returncode, ended.stderr) == (141, b"")
+
+
+def test_an_ascii_terminal_gets_plain_spelling(command):
+    printed = subprocess.check_output([*SHAFTFE, *QUICK], env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    assert b" N m/rad" in printed
+    assert b">= 90 Hz" in printed
+
+
+def test_a_refused_write_leaves_the_earlier_results_whole(command):
+    """The limit on a file's size stands in for a full disk."""
+    command(*QUICK, "--out", "out")
+    before = snapshot("out")
+    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, limits[1]))
+    try:
+        outcome = command(*QUICK, "--out", "out", "--set", "title=Second")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        signal.signal(signal.SIGXFSZ, handler)
+    assert outcome.code == 2
+    assert "Cannot write out" in outcome.err
+    assert snapshot("out") == before

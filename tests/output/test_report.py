@@ -1,0 +1,99 @@
+"""The report and the other files of a run, read as their readers would."""
+
+import base64
+import csv
+import io
+import re
+from html.parser import HTMLParser
+
+import pandas
+import pytest
+from PIL import Image
+
+import shaftfe
+from shaftfe.case import example_text
+
+AWKWARD = '=1+1 <script>alert("x")</script>\n</title> $\\bad$ {{ 7*7 }} &amp; 軸'
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.links, self.texts, self.headings = set(), [], [], []
+        self.feed(text)
+        self.text = " ".join(" ".join(self.texts).split())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.texts.append(data)
+        if self.lasttag == "h2" and data.strip():
+            self.headings.append(data)
+
+
+@pytest.fixture(scope="module")
+def page(hybrid_folder):
+    return Page((hybrid_folder / "report.html").read_text(encoding="utf-8"))
+
+
+def test_the_report_opens_with_the_verdict_and_holds_the_evidence(page, hybrid):
+    assert page.headings[0] == "Verdict"
+    expected = [
+        "The shaft",
+        "Inputs",
+        "Buckling",
+        "Cross-checks",
+        "Mesh convergence",
+        "Assumptions and limits",
+    ]
+    assert [heading for heading in page.headings if heading in expected] == expected
+    for check in hybrid.checks:
+        assert check.reason.replace("N m", "N·m") in page.text
+        assert check.source.rstrip(".") in page.text
+
+
+def test_derived_and_assumed_inputs_are_marked(page):
+    assert "G12 3.07 GPa 6.6 GPa" in page.text
+    assert "G13 3.07 GPa † 6.6 GPa †" in page.text
+    assert "outer_diameter 103.63 mm †" in page.text
+    assert "static.criterion tsai_wu *" in page.text
+
+
+def test_the_report_needs_no_other_file(page, hybrid_folder):
+    assert not page.tags & {"script", "iframe", "object"}
+    assert not re.search(r"url\(|@import", page.text)
+    assert all(link.startswith(("data:", "#")) for link in page.links)
+    pictures = [base64.b64decode(link.partition(",")[2]) for link in page.links if "png" in link[:20]]
+    assert sorted(pictures) == sorted(path.read_bytes() for path in hybrid_folder.glob("plots/*.png"))
+    assert len(pictures) >= 5
+    for picture in pictures:
+        assert len(Image.open(io.BytesIO(picture)).getcolors(1 << 24)) > 50
+
+
+def test_the_tables_and_the_case_read_back(hybrid, hybrid_folder):
+    modes = pandas.read_csv(hybrid_folder / "tables/modal_shell.csv", float_precision="round_trip")
+    assert list(modes.frequency_Hz) == [mode.frequency_Hz for mode in hybrid.modal.shell]
+    assert list(pandas.read_csv(hybrid_folder / "tables/requirements.csv").passed) == [True, False]
+    assert shaftfe.load_case(hybrid_folder / "case-as-run.toml") == hybrid.case
+
+
+def test_a_users_text_stays_text(tmp_path):
+    name = "=$\\\\x$<b>"
+    text = example_text("hybrid").replace('"glass"', f'"{name}"').replace("s.glass]", f's."{name}"]')
+    shaftfe.run(shaftfe.loads_case(text).replace(title=AWKWARD), "static").write(tmp_path)
+    page = Page((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert not page.tags & {"script", "b"}
+    assert page.text.count(AWKWARD.replace("\n", " ")) == 2
+    for table, column in (("summary", "title"), ("static_ply_stresses", "material")):
+        with open(tmp_path / "tables" / f"{table}.csv", encoding="utf-8", newline="") as file:
+            assert next(csv.DictReader(file))[column].startswith("'=")
+
+
+def test_a_narrower_run_leaves_nothing_of_the_wider_one(hybrid, tmp_path):
+    shaftfe.run(hybrid.case, "buckling").write(tmp_path)
+    assert list(tmp_path.rglob("buckling*"))
+    written = shaftfe.run(hybrid.case, "static").write(tmp_path)
+    assert not list(tmp_path.rglob("buckling*"))
+    assert set(written) == set(tmp_path.rglob("[!.]*.*"))
