@@ -10,7 +10,7 @@ from shaftfe.arrays import Array
 from shaftfe.fem.solid import gauss, lattice, tensor
 from shaftfe.fem.surface import cross
 from shaftfe.mesh.joint_shape import Part
-from shaftfe.models.joint.loads import AXIAL, TORQUE
+from shaftfe.models.joint.loads import AXIAL, BENDING_Y, TORQUE
 from shaftfe.models.joint.solid import JointSolid
 
 PEEL, HOOP_SHEAR, AXIAL_SHEAR = range(3)
@@ -53,6 +53,8 @@ def bond_line(solid: JointSolid, part: Part) -> BondLine:
         return np.moveaxis(_join(np.moveaxis(values, -1, 0)), 0, -1)
 
     unit = np.moveaxis(joined(np.moveaxis(stresses, -1, 0)), 0, -1)
+    if mesh.shape.sectors:
+        _join_seam(unit, grid.sectors)
     torque, force = _resultants(solid, cells)
     return BondLine(part, joined(s)[:, 0], joined(theta)[0], unit, sign * torque, sign * force)
 
@@ -62,6 +64,15 @@ def _join(values: Array) -> Array:
     inner = values[..., :-1].copy()
     inner[..., 1:, 0] = (values[..., 1:, 0] + values[..., :-1, -1]) / 2
     return np.concatenate([inner.reshape(*values.shape[:-2], -1), values[..., -1, -1:]], axis=-1)
+
+
+def _join_seam(unit: Array, sectors: int) -> None:
+    """Give the sector's two sides their mean too. The far side sees the bending moment turned back."""
+    turn, angle = np.eye(len(unit)), 2 * np.pi / sectors
+    if len(unit) > BENDING_Y:
+        turn[BENDING_Y:, BENDING_Y:] = [[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]]
+    unit[:, :, 0] = (unit[:, :, 0] + np.tensordot(turn.T, unit[:, :, -1], axes=1)) / 2
+    unit[:, :, -1] = np.tensordot(turn, unit[:, :, 0], axes=1)
 
 
 def _resultants(solid: JointSolid, cells: Array) -> tuple[float, float]:

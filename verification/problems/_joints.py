@@ -1,0 +1,35 @@
+"""Joints for the verification problems and the tests."""
+
+from __future__ import annotations
+
+from shaftfe.analysis.joint_study import Solved
+from shaftfe.case import Case, load_example, with_values
+from shaftfe.mesh.joint_mesh import joint_mesh
+from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.models.joint.layers import Layers
+from shaftfe.models.joint.loads import Load
+from shaftfe.models.joint.solid import solve_joint
+
+FOUR_PLIES = {"tube.layup": "[30/-30]2", "tube.ply_thickness": "0.5 mm"}
+STEEL_TUBE = {"tube.material": "steel", "tube.layup": "[0]", "tube.ply_thickness": "2 mm"}
+EXPANSIONS = {
+    "materials.AS4.alpha1": -0.5e-6,
+    "materials.AS4.alpha2": 28e-6,
+    "materials.steel.alpha": 12e-6,
+    "materials.epoxy.alpha": 60e-6,
+}
+
+
+def bonded(*changes: dict, **joint: object) -> Case:
+    """The bonded example, with dotted keys changed, and keys of its joint."""
+    values = {key: value for change in changes for key, value in change.items()}
+    return with_values(
+        load_example("bonded"), values | {f"joint.{key}": value for key, value in joint.items()}
+    )
+
+
+def solved(case: Case, fineness: float = 1.0, load: Load | None = None, end: str = "first") -> Solved:
+    """One mesh of a case's joint, under 1000 N m unless another load is given."""
+    load = load or Load(torque=1000.0)
+    layers = Layers(case, joint_mesh(JointShape.of(case, end), fineness))
+    return Solved(solve_joint(layers, bending=bool(load.bending_moment)), load)

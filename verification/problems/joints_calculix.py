@@ -1,0 +1,65 @@
+"""The joint solid against CalculiX.
+
+The bonded example with four plies of 0.5 mm, round and hexagonal. CalculiX solves the same C3D20 mesh as a
+whole ring, where shaftfe solves one sector. Stresses are compared at the integration points on the bond's
+mid-surface. The second load is 20 kN of tension, 400 N m of bending and 80 K of cooling together.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from shaftfe.fem.solid import gauss, lattice
+from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint_whole import viewing_mesh
+from shaftfe.models.joint.layers import Layers
+from shaftfe.models.joint.loads import Load
+from shaftfe.models.joint.solid import JointSolid, solve_joint
+from verification.peers import calculix_joint
+from verification.peers.calculix_joint import Answer
+from verification.problems._joints import EXPANSIONS, FOUR_PLIES, bonded
+from verification.rows import Evidence, Row
+
+PEER = "CalculiX"
+
+TORQUE = Load(torque=1000.0)
+MIXED = Load(axial_force=20e3, bending_moment=400.0, temperature_change=-80.0)
+
+
+def rows() -> Iterator[Row]:
+    for section in ("round", "hexagonal"):
+        yield from rows_of(section)
+
+
+def rows_of(section: str) -> Iterator[Row]:
+    case = bonded(FOUR_PLIES, EXPANSIONS, section=section)
+    layers = Layers(case, viewing_mesh(JointShape.of(case, "first"), 0.7))
+    solid = solve_joint(layers, bending=True)
+    twisted, mixed = calculix_joint.solve(layers, (TORQUE, MIXED))
+    ours_twisted, ours_mixed = _answer(solid, TORQUE), _answer(solid, MIXED)
+    compared = {
+        "twist": (twisted.twist, ours_twisted.twist, 1.0, "rad"),
+        "peak shear under torque": (twisted.peak_shear, ours_twisted.peak_shear, 1e6, "MPa"),
+        "peak shear, second load": (mixed.peak_shear, ours_mixed.peak_shear, 1e6, "MPa"),
+        "peak peel, second load": (mixed.peak_peel, ours_mixed.peak_peel, 1e6, "MPa"),
+    }
+    for name, (reference, value, scale, unit) in compared.items():
+        yield Row(
+            problem=f"{section.capitalize()} joint, {name}",
+            source="CalculiX, C3D20",
+            evidence=Evidence.MODEL,
+            reference=reference / scale,
+            value=value / scale,
+            tolerance=0.02,
+            unit=unit,
+        )
+
+
+def _answer(solid: JointSolid, load: Load) -> Answer:
+    grid, points = solid.mesh.grid, gauss(3)[0]
+    unit = solid.stresses(calculix_joint.middle_of_bonds(solid.layers), lattice(points, [0.5], points))
+    stress = np.tensordot(load.weights(-2 * np.pi * np.arange(grid.sectors) / grid.sectors), unit, axes=1)
+    twist = load.torque * solid.twist(len(grid.stations) - 1)
+    return Answer(twist, np.hypot(stress[..., 3], stress[..., 4]).max(), stress[..., 2].max())
