@@ -18,12 +18,8 @@ RPM = 30 / math.pi
 Direction = Literal["forward", "backward", "planar"]
 
 
-def _bulk() -> Any:
-    """A field of curves or shapes: for plots and tables, not for the JSON."""
-    return field(repr=False, compare=False)
-
-
 def _plain(value: Any) -> Any:
+    """The JSON form. Curves and shapes, which are kept out of the repr, are for plots and tables only."""
     if isinstance(value, tuple):
         return [_plain(entry) for entry in value]
     if isinstance(value, dict):
@@ -45,7 +41,7 @@ class Whirl:
     log_decrement: float
     mode: int
     mesh_error: float
-    shape: BeamShape = _bulk()
+    shape: BeamShape = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -126,7 +122,7 @@ class ResponsePoint:
     position_m: float | None
     phase_deg: float | None
     supports: tuple[SupportResponse, ...]
-    shape: BeamShape | None = _bulk()
+    shape: BeamShape | None = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +145,7 @@ class Response:
     peaks: tuple[ResponsePoint, ...]
     max_amplitude_m: float | None
     """The largest at any speed from rest to the operating speed; None if it has no bound."""
-    curves: ResponseCurves = _bulk()
+    curves: ResponseCurves = field(repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,7 +166,7 @@ class RotorResult(AnalysisResult):
     """None without eccentricity or unbalance."""
     buckled: bool
     """Whether the loads buckle the beam. All else is then for the unloaded shaft."""
-    campbell: Campbell = _bulk()
+    campbell: Campbell = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         return _plain(self)
@@ -226,8 +222,8 @@ class RunupResult(AnalysisResult):
     """Whether the whirl grew beyond the shaft's length, where the history ends."""
     damping_law: str | None
     passages: tuple[Passage, ...]
-    history: History = _bulk()
-    shape: BeamShape = _bulk()
+    history: History = field(repr=False, compare=False)
+    shape: BeamShape = field(repr=False, compare=False)
     """The whirl at the peak."""
 
     def to_dict(self) -> dict[str, Any]:

@@ -84,7 +84,7 @@ class RotorForms:
         return self._estimate(min(found) * _RPM, method, source, error, n, whirl, not exact)
 
     def tondl(self) -> Estimate:
-        """The onset by Tondl's limit: the least over the modes on rigid pins, with any dampers between them."""
+        """Tondl's limit: the least over the modes on rigid pins, with any dampers between them."""
         method, source = "Tondl", f"Tondl's limit, as in {_PAPER}, Eq. 19"
         if failed := self._unlike(dampers=not self.on_springs) + self._not_viscous:
             return Estimate(value=None, method=method, source=source, expected_error=0.0, failed=failed)

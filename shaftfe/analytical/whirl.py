@@ -102,8 +102,9 @@ class MountedShaft:
         return bounce, 2 / L * rocking, np.array(modes)
 
     def threshold(self, n: int, internal: float) -> float:
-        """The lower onset of Eqs. 27 and 28, for light damping: g (1 + (A_e / A_i) (W_n^2 - g^2) / (w0^2 - g^2)).
+        """The lower onset of Eqs. 27 and 28, for light damping.
 
+        For each root g of Eq. 18 it is g (1 + (A_e / A_i) (W_n^2 - g^2) / (w0^2 - g^2)).
         `internal` is A_i, the damping in the turning shaft per unit mass, in 1/s.
         """
         support, external, _ = self.support_mode(n)
@@ -141,7 +142,7 @@ class MountedShaft:
 def tondl_limit(frequency: float, external: float, internal: float) -> float:
     """The onset W1 (1 + A_e / A_i) of one mode whose own deflection both dampings act on.
 
-    Tondl's result, as in Montagnier and Hochard (2004), Eq. 19. A_e stands still and A_i turns with the shaft.
+    As in Montagnier and Hochard (2004), Eq. 19. A_e stands still and A_i turns with the shaft.
     """
     return frequency * (1 + external / internal)
 

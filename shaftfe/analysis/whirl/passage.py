@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -35,7 +36,7 @@ class _Run:
     diverged: bool
 
     def summit(self, step: int | None = None) -> tuple[float, float, float]:
-        """The time, speed and height of the peak at a step, or of the highest, between steps by a parabola."""
+        """The time, speed and height of the peak at a step, or of the highest, refined by a parabola."""
         i = int(self.heights.argmax()) if step is None else step
         time, height = self.times[i], self.heights[i]
         if 0 < i < len(self.times) - 1 and self.heights[i - 1] < height > self.heights[i + 1]:
@@ -115,7 +116,7 @@ def _steady(motion: Motion, speeds: Array) -> Array:
 
 
 def _passages(motion: Motion, run: _Run, criticals: Sequence[tuple[float, float]]) -> Iterator[Passage]:
-    """Each crossing owns the time from just before it to just before the next. One with no peak is left out."""
+    """Each crossing owns the time from just before it to just before the next, if a peak lies there."""
     rising = np.diff(run.heights) > 0
     peaks = np.flatnonzero(rising & ~np.append(rising[1:], False)) + 1
     crossings = sorted(
@@ -124,7 +125,7 @@ def _passages(motion: Motion, run: _Run, criticals: Sequence[tuple[float, float]
         for i in np.flatnonzero(np.diff(run.speeds > centre))
     )
     starts = [0]
-    for (before, _, _), (index, centre, ratio) in zip(crossings, crossings[1:], strict=False):
+    for (before, _, _), (index, centre, ratio) in pairwise(crossings):
         # A damped peak may come a little before its critical speed.
         far = np.flatnonzero(np.abs(run.speeds[before:index] / centre - 1) > ratio)
         starts.append(max(before + int(far[-1]) if far.size else 0, (before + index) // 2))
@@ -160,7 +161,7 @@ def _warnings(job: Job, run: _Run, onset: float | None, error: float) -> Iterato
     length = job.case.length
     if run.diverged:
         yield (
-            f"The whirl outgrows the shaft's length at {run.speeds[-1] * RPM:.0f} rpm, where the run-up ends. "
+            f"The whirl outgrows the shaft's length at {run.speeds[-1] * RPM:.0f} rpm, where it ends. "
             "The real shaft breaks or rubs long before."
         )
     elif run.heights.max() > length / 100:

@@ -148,7 +148,7 @@ def _warnings(case: Case, result: RotorResult) -> Iterator[str]:
         )
     elif highest > case.length / 100:
         yield (
-            f"The steady whirl reaches {highest / case.length:.1%} of the shaft's length, where linear theory "
+            f"The steady whirl reaches {highest / case.length:.1%} of the length, where linear theory "
             "is doubtful and the bending stress may break it. No strength result includes that stress."
         )
 

@@ -80,8 +80,8 @@ def set_up(job: Job, speed: float, modes: int, top: float, third_critical: bool)
 
 
 _BUCKLED = (
-    "The torque and the axial force buckle the shaft as a beam, so it cannot run at all. The whirl results are "
-    "those of the unloaded shaft."
+    "The torque and the axial force buckle the shaft as a beam, so it cannot run at all. The whirl results "
+    "are those of the unloaded shaft."
 )
 
 

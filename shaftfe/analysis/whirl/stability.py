@@ -75,8 +75,8 @@ def stability_warnings(
         return
     if lacking:
         yield (
-            f"There is no damping_ratio for {lacking}, so it is taken as zero. The shaft's own damping is what "
-            "makes it unstable, so the real onset may be lower."
+            f"There is no damping_ratio for {lacking}, so it is taken as zero. The shaft's own damping is "
+            "what makes it unstable, so the real onset may be lower."
         )
     unstable = {law: rpm for law, rpm in stability.onset_rpm_by_law.items() if rpm and rpm <= speed_rpm}
     if stability.damping_law in unstable:

@@ -17,7 +17,7 @@ from shaftfe.analysis.whirl.system import RotorSystem
 from shaftfe.arrays import Array
 
 _STEP = 0.25
-"""The longest step, times the square root of the acceleration. A beat after a resonance takes about twelve."""
+"""The longest step, times the square root of the acceleration. A beat after a resonance takes twelve."""
 _LEAST_STEPS = 600
 _STEPS_AT_ONCE = 256
 

@@ -1,0 +1,236 @@
+"""Critical speeds, whirl, unbalance response and stability."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from shaftfe.analysis.rotor_results import Response, ResponseCurves, ResponsePoint, RotorResult, Stability
+from shaftfe.analysis.whirl.campbell import direction
+from shaftfe.analysis.whirl.motion import orbit_radius
+from shaftfe.case import Case
+from shaftfe.output import rotor_figures as figures
+from shaftfe.output.beam_grid import beam_grid
+from shaftfe.output.csv_file import Rows
+from shaftfe.output.datasets import Dataset, ModeSet, Shape
+from shaftfe.output.document import Block, Column, Facts, Paragraph, Section, Table
+from shaftfe.output.rotor_figures import LAW_NAMES
+from shaftfe.output.units import Units
+
+_IN_SUMMARY = 5
+_DRAWN = 6
+
+
+def section(result: RotorResult, case: Case, units: Units) -> Section:
+    details: list[Block] = [figures.campbell_figure(result), _critical_table(result), _whirl_table(result)]
+    if result.whirl_at_speed:
+        details.append(figures.modes_figure(result.whirl_at_speed[:_DRAWN], units))
+    if result.stability:
+        details += [figures.stability_figure(result), *_damping_tables(result.stability)]
+    if result.response:
+        details += _response_blocks(result, result.response, units)
+    title = f"Rotor dynamics at {units.show(result.speed_rpm, 'rpm')}"
+    return Section(title, [Facts(list(_facts(result, units)))], details)
+
+
+def csv_tables(result: RotorResult, case: Case) -> Mapping[str, Rows]:
+    plain = result.to_dict()
+    tables = {
+        "rotor_campbell": list(_campbell_rows(result)),
+        "rotor_critical_speeds": plain["critical_speeds"],
+        "rotor_whirl": plain["whirl_at_speed"],
+        "rotor_modes": [
+            {"mode": mode.mode, "whirl": mode.whirl, "frequency_Hz": mode.frequency_Hz, "position_m": x}
+            | _orbit("", lateral / orbit_radius(mode.shape.translation[:, 1:]).max(), "")
+            for mode in result.whirl_at_speed
+            for x, lateral in zip(mode.shape.x, mode.shape.translation[:, 1:], strict=True)
+        ],
+    }
+    if result.stability:
+        tables["rotor_stability"] = [
+            {"damping_law": law, "onset_rpm": onset, "searched_up_to_rpm": result.searched_up_to_rpm}
+            for law, onset in result.stability.onset_rpm_by_law.items()
+        ]
+    if result.response:
+        tables["rotor_response"] = list(_response_rows(result.response.curves))
+        tables["rotor_deflection"] = [
+            {"speed_rpm": point.speed_rpm, "position_m": x} | _orbit("", lateral, "_m")
+            for point in (result.response.at_speed, *result.response.peaks)
+            if point.shape
+            for x, lateral in zip(point.shape.x, point.shape.translation[:, 1:], strict=True)
+        ]
+    return {name: rows for name, rows in tables.items() if rows}
+
+
+def datasets(result: RotorResult, case: Case) -> Iterable[Dataset]:
+    units = Units()
+    shapes = [
+        Shape(
+            f"Mode {mode.mode}: {mode.whirl}, {units.show(mode.frequency_Hz, 'frequency')}",
+            partial(beam_grid, mode.shape),
+            {"mode": mode.mode, "frequency_Hz": mode.frequency_Hz, "log_decrement": mode.log_decrement},
+        )
+        for mode in result.whirl_at_speed[:_DRAWN]
+    ]
+    if shapes:
+        yield ModeSet("rotor_whirl", shapes, whirling=True)
+    if result.response and (point := result.response.at_speed).shape and point.amplitude_m:
+        label = f"Steady whirl at {units.show(point.speed_rpm, 'rpm')}"
+        values = {"speed_rpm": point.speed_rpm, "amplitude_m": point.amplitude_m}
+        yield ModeSet(
+            "rotor_response", [Shape(label, partial(beam_grid, point.shape), values)], whirling=True
+        )
+
+
+def _facts(result: RotorResult, units: Units) -> Iterator[tuple[str, str | Paragraph]]:
+    excited = [critical for critical in result.critical_speeds if critical.excited]
+    speeds = ", ".join(units.number(critical.speed_rpm, "rpm") for critical in excited[:_IN_SUMMARY])
+    more = f" and {len(excited) - _IN_SUMMARY} more" if len(excited) > _IN_SUMMARY else ""
+    kind = "forward" if all(c.whirl == "forward" for c in excited) else "forward and backward"
+    yield "Critical speeds", f"{speeds} rpm{more} ({kind})" if excited else "none that can resonate"
+    if result.separation_margin is not None and excited:
+        nearest = min(excited, key=lambda critical: abs(critical.speed_rpm - result.speed_rpm))
+        passed = sum(critical.speed_rpm < result.speed_rpm for critical in excited)
+        regime = f"supercritical, above {passed}" if passed else "subcritical"
+        margin = units.show(result.separation_margin, "share", 3)
+        yield "Separation", f"{margin} from {units.show(nearest.speed_rpm, 'rpm')} ({regime})"
+    modes = (
+        f"{units.number(m.frequency_Hz, 'frequency')} {m.whirl[0].upper()}" for m in result.whirl_at_speed[:6]
+    )
+    yield "Whirl, Hz", ", ".join(modes)
+    if result.torsional:
+        frequencies = ", ".join(units.number(mode.frequency_Hz, "frequency") for mode in result.torsional)
+        yield "Torsion", f"{frequencies} Hz (twist {result.torsional[0].twist})"
+    yield "Stability", _stability(result, units)
+    if result.response:
+        at_speed, highest = result.response.at_speed.amplitude_m, result.response.max_amplitude_m
+        text = [
+            units.show(value, "length", 3) if value is not None else "no bound"
+            for value in (at_speed, highest)
+        ]
+        yield (
+            "Whirl amplitude",
+            Paragraph(f"{text[0]} at speed, {text[1]} on the way", "plain" if highest is not None else "bad"),
+        )
+        if forces := [support.force_N for support in result.response.at_speed.supports]:
+            yield "Bearing force", f"{units.show(max(forces), 'force', 3)} at speed, on the most loaded"
+
+
+def _stability(result: RotorResult, units: Units) -> Paragraph:
+    stability, onset = result.stability, result.instability_onset_rpm
+    searched = units.show(result.searched_up_to_rpm, "rpm")
+    if stability is None:
+        return Paragraph(f"not judged: no damping_ratio is given (speeds searched: 0 to {searched})", "quiet")
+    law = f"{LAW_NAMES[stability.damping_law]} law"
+    if onset is None:
+        return Paragraph(f"stable from 0 to {searched}, the range searched ({law})", "good")
+    own = f", the shaft's bending mode {stability.shaft_mode}" if stability.shaft_mode else ""
+    text = f"unstable from {units.show(onset, 'rpm')}, in whirl mode {stability.mode}{own} ({law})"
+    return Paragraph(text, "bad" if onset <= result.speed_rpm else "plain")
+
+
+def _critical_table(result: RotorResult) -> Table:
+    columns = [
+        Column("Mode"),
+        Column("Whirl"),
+        Column("Speed", "rpm", 5),
+        Column("Log decrement", "number", 3),
+    ]
+    columns += [Column("Excited by unbalance"), Column("Mesh error", "percent")]
+    rows = [
+        (c.mode, c.whirl, c.speed_rpm, c.log_decrement, "yes" if c.excited else "no", c.mesh_error)
+        for c in result.critical_speeds
+    ]
+    return Table(columns, rows, f"Critical speeds up to {result.searched_up_to_rpm:.0f} rpm")
+
+
+def _whirl_table(result: RotorResult) -> Table:
+    columns = [Column("Mode"), Column("Whirl"), Column("Frequency", "frequency", 5)]
+    columns += [Column("Log decrement", "number", 3), Column("Mesh error", "percent")]
+    rows = [(m.mode, m.whirl, m.frequency_Hz, m.log_decrement, m.mesh_error) for m in result.whirl_at_speed]
+    return Table(columns, rows, "Whirl modes at the operating speed")
+
+
+def _damping_tables(stability: Stability) -> list[Table]:
+    laws = [
+        (LAW_NAMES[law] + " (used)" * (law == stability.damping_law), onset or "stable in the range searched")
+        for law, onset in stability.onset_rpm_by_law.items()
+    ]
+    own = zip(stability.shaft_frequencies_Hz, stability.shaft_damping_ratios, strict=True)
+    return [
+        Table([Column("Damping law"), Column("Onset", "rpm", 5)], laws, "The onset of instability"),
+        Table(
+            [Column("Bending mode"), Column("Frequency", "frequency"), Column("Damping ratio", "share", 3)],
+            [(number, *values) for number, values in enumerate(own, 1)],
+            "The shaft on rigid supports, with its damping by the strain-energy method",
+        ),
+    ]
+
+
+def _response_blocks(result: RotorResult, response: Response, units: Units) -> Iterator[Block]:
+    yield figures.response_figure(result, response.curves, units)
+    passed = [peak for peak in response.peaks if peak.speed_rpm < result.speed_rpm]
+    named = [
+        ("Operating speed", response.at_speed),
+        *((units.show(p.speed_rpm, "rpm"), p) for p in passed[-5:]),
+    ]
+    if shapes := [(name, point.shape.x, point.shape.translation) for name, point in named if point.shape]:
+        yield figures.deflection_figure(shapes, units)
+    columns = [
+        Column(""),
+        Column("Speed", "rpm", 5),
+        Column("Amplitude", "length", 3),
+        Column("At", "length"),
+    ]
+    columns += [Column("Largest at a support", "length", 3), Column("Bearing force", "force", 3)]
+    rows = [_peak_row("Operating speed", response.at_speed), *(_peak_row("Peak", p) for p in response.peaks)]
+    yield Table(columns, rows, "The steady response at the operating speed and at its peaks")
+    columns = [Column("Support"), Column("Position", "length"), Column("Amplitude", "length", 3)]
+    columns += [Column("Phase", "angle", 3), Column("Force", "force", 3)]
+    supports = [
+        (s.name, s.position_m, s.amplitude_m, s.phase_deg, s.force_N) for s in response.at_speed.supports
+    ]
+    if supports:
+        yield Table(columns, supports, "The supports at the operating speed").without_empty_columns()
+
+
+def _peak_row(name: str, point: ResponsePoint) -> tuple[Any, ...]:
+    moved = max((support.amplitude_m for support in point.supports), default=None)
+    force = max((support.force_N for support in point.supports), default=None)
+    amplitude = "no bound" if point.amplitude_m is None else point.amplitude_m
+    return name, point.speed_rpm, amplitude, point.position_m, moved, force
+
+
+def _campbell_rows(result: RotorResult) -> Iterator[dict[str, Any]]:
+    for number, branch in enumerate(result.campbell.branches, 1):
+        for i in np.flatnonzero(np.isfinite(branch.frequency_Hz)):
+            yield {
+                "branch": number,
+                "mode": branch.mode,
+                "speed_rpm": result.campbell.speeds_rpm[i],
+                "frequency_Hz": branch.frequency_Hz[i],
+                "whirl": direction(branch.forward_share[i]),
+                "log_decrement": branch.log_decrement[i],
+            }
+
+
+def _response_rows(curves: ResponseCurves) -> Iterator[dict[str, Any]]:
+    stations, forces = orbit_radius(curves.shaft_m).argmax(axis=1), orbit_radius(curves.forces_N)
+    for i, (speed, station) in enumerate(zip(curves.speeds_rpm, stations, strict=True)):
+        row = {"speed_rpm": speed, "shaft_position_m": curves.x[station]}
+        row |= _orbit("shaft_", curves.shaft_m[i, station], "_m")
+        for j, name in enumerate(curves.support_names):
+            prefix = f"{name.replace(' ', '_')}_"
+            row |= _orbit(prefix, curves.supports_m[i, j], "_m") | {f"{prefix}force_N": forces[i, j]}
+        yield row
+
+
+def _orbit(prefix: str, lateral: Any, unit: str) -> dict[str, float]:
+    """The major semi-axis, and the amplitude and the phase in each plane."""
+    row = {f"{prefix}amplitude{unit}": float(orbit_radius(lateral))}
+    for plane, value in zip("yz", lateral, strict=True):
+        row |= {f"{prefix}{plane}{unit}": abs(value), f"{prefix}{plane}_phase_deg": np.angle(value, deg=True)}
+    return row
