@@ -170,11 +170,12 @@ def _kind(name: str, strict: bool) -> units.Kind | None:
     from shaftfe.case.keys import kind_of
 
     try:
-        return [kind_of(each) for each, _ in tied_keys(name)][0]
+        first, *_ = (kind_of(each) for each, _ in tied_keys(name))
     except CaseError:
         if strict:
             raise
         return None
+    return first
 
 
 def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -13,6 +13,7 @@ import typer
 
 from shaftfe.cli.common import tell
 from shaftfe.cli.example import example
+from shaftfe.cli.optimize import optimize
 from shaftfe.cli.run import run
 from shaftfe.cli.streams import tolerate_any_encoding
 from shaftfe.cli.sweep import sweep
@@ -104,7 +105,7 @@ def _drop_pending_output() -> None:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
-for _command in (example, run, sweep):
+for _command in (example, run, sweep, optimize):
     app.command()(_guarded(_command))
 
 

@@ -1,0 +1,107 @@
+"""`shaftfe sweep`."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from shaftfe.cli import common
+from shaftfe.cli.common import CaseArgument, OnlyOption, SetOption, UnitsOption, UnitSystem
+from shaftfe.cli.studies import SchedulerOption, WorkersOption, voices
+from shaftfe.errors import InputError, SolveError
+from shaftfe.output.text import counted, one_line
+
+if TYPE_CHECKING:
+    from shaftfe.study.sweeps import Tally
+
+_OWN_PLOT = b"tEXtSoftware\0shaftfe"
+
+
+def sweep(
+    case: CaseArgument,
+    out: Annotated[
+        Path, typer.Option("-o", "--out", metavar="FILE.csv", help="The table to write.", show_default=False)
+    ],
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUES", help="START:STOP:STEP, or A,B,C, or orders. Repeat it for a grid."
+        ),
+    ] = None,
+    designs: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="A table with a column a key and a row a design.")
+    ] = None,
+    only: OnlyOption = None,
+    settings: SetOption = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE.png", help="The plot to write. Default: beside the table.")
+    ] = None,
+    no_plot: Annotated[bool, typer.Option("--no-plot", help="Draw no plot.")] = False,
+    units: UnitsOption = UnitSystem.metric,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Solve many designs, and write one row for each. If it is stopped, the same command resumes.
+
+    \b
+    --vary tube.plies.3.angle=0:90:5                       a range, with its stop
+    --vary "tube.mean_diameter=80,100,120 mm"              a list, with its unit
+    --vary tube.plies.1.angle,-tube.plies.2.angle=0:90:5   a +/- pair
+    --vary "tube.length=1,2 m; loads.torque=3,2 kN*m"      keys that move together
+    --vary tube.plies=orders                               every stacking order
+    """
+    loaded = common.read_case(case, settings)
+
+    from shaftfe.study.pool import Place
+    from shaftfe.study.sweep_figure import has_plot
+    from shaftfe.study.sweeps import Outputs, Sweep, Tally
+
+    if plot is not None and no_plot:
+        raise InputError("Give --plot or --no-plot, not both.")
+    place = Place(workers, scheduler)
+    study = Sweep.of(loaded, vary, designs, common.names(only))
+    if plot is None and not no_plot and has_plot(study.space):
+        plot = _plot_beside(out)
+    outputs = Outputs(out, plot)
+    outputs.check(study, [case, designs])
+    with voices() as (progress, notify), study.store(out, notify) as store:
+        study.fill(store, place, progress, notify)
+        outputs.write_table(store)
+        drawn = outputs.write_plot(study, store, units)
+        tally = Tally.of(store.rows())
+    lines = [*_summary(tally), f"Wrote {out}{f' and {plot}' if drawn else ''}."]
+    (print if out.is_file() else common.tell)("\n".join(map(one_line, lines)))
+    if not tally.statuses["solved"]:
+        raise SolveError("No design could be solved. The table gives the reason for each.")
+
+
+def _plot_beside(table: Path) -> Path | None:
+    """The user did not name this file, so only an earlier plot of shaftfe's may be replaced."""
+    if table.suffix.lower() == ".png" or (table.exists() and not table.is_file()):
+        return None
+    path = table.with_suffix(".png") if table.suffix.lower() == ".csv" else Path(f"{table}.png")
+    if not os.path.lexists(path):
+        return path
+    if path.is_file() and not path.is_symlink() and os.access(path, os.R_OK | os.W_OK):
+        with path.open("rb") as file:
+            if _OWN_PLOT in file.read(4096):
+                return path
+    common.tell(f"No plot will be drawn: {path} is not a plot of shaftfe's. Name a file with --plot.")
+    return None
+
+
+def _summary(tally: Tally) -> list[str]:
+    ends = ", ".join(f"{count} {status}" for status, count in tally.statuses.most_common())
+    lines = [f"{counted(tally.statuses.total(), 'design')}: {ends}."]
+    if tally.passed or (tally.judged and tally.judged == tally.statuses["solved"]):
+        lines.append(f"Designs that meet all the requirements: {tally.passed}.")
+    if row := tally.first_failure:
+        lines.append(f"Design {row['design']} is the first without results: {row['reason']}")
+    if row := tally.first_warning:
+        lines.append(
+            f"Warnings on {counted(tally.warned, 'design')}. Design {row['design']}: {row['warnings']}"
+        )
+    return lines

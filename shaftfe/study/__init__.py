@@ -1,0 +1,89 @@
+"""Design studies: sweeps and optimisation, on this machine's cores or on a Dask cluster.
+
+Every worker process imports this package, so it imports nothing slow itself.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from shaftfe.case import Case
+    from shaftfe.files import PathLike
+    from shaftfe.study.design_table import DesignTable
+    from shaftfe.study.optimum import Optimum
+    from shaftfe.study.space import Vary
+
+__all__ = ["optimize", "sweep"]
+
+
+def sweep(
+    case: Case | PathLike,
+    vary: Vary | None = None,
+    *,
+    designs: DesignTable | None = None,
+    only: Iterable[str] | None = None,
+    out: PathLike | None = None,
+    plot: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+    progress: Callable[[str], None] | None = None,
+) -> list[dict[str, Any]]:
+    """Solve every combination of some values of a case, and return one record a design.
+
+    `vary` maps dotted keys to SI values, or to text such as "80:120:10 mm". A tuple of keys moves together,
+    and "-key" takes the negatives. `designs` is a CSV file, or records, with one design a row.
+    `out` names a CSV file to write, and lets an interrupted sweep resume. `plot` names a PNG file.
+    The work goes to `workers` local processes (default: all cores), or to Dask's `scheduler` or `client`.
+    """
+    from shaftfe.study.pool import Place
+    from shaftfe.study.sweeps import Outputs, Sweep
+
+    show = progress or _silence
+    place = Place(workers, scheduler, client)
+    study = Sweep.of(_checked(case), vary, designs, only)
+    outputs = Outputs(out, plot)
+    outputs.check(study, [case, designs])
+    with study.store(out, show) as store:
+        study.fill(store, place, show, show)
+        columns = outputs.write_table(store)
+        outputs.write_plot(study, store)
+        return [{name: row.get(name) for name in columns} for row in store.rows()]
+
+
+def optimize(
+    case: Case | PathLike,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    client: Any = None,
+    progress: Callable[[str], None] | None = None,
+) -> Optimum:
+    """Search for the best design that meets the case's requirements, as its `[optimize]` table asks.
+
+    Check `feasible` in the result: where no design passes, it holds the nearest one.
+    The work goes to `workers` local processes (default: all cores), or to Dask's `scheduler` or `client`.
+    """
+    from shaftfe.study.optimizer import Problem
+    from shaftfe.study.pool import Place
+
+    show = progress or _silence
+    return Problem.of(_checked(case)).solve(Place(workers, scheduler, client), show, show)
+
+
+def _silence(message: str) -> None:
+    pass
+
+
+def _checked(case: Case | PathLike) -> Case:
+    from shaftfe.case import Case, load_case
+    from shaftfe.errors import InputError
+
+    if isinstance(case, str | os.PathLike):
+        return load_case(case)
+    if not isinstance(case, Case):
+        raise InputError(f"A study takes a Case or the path of a case file, not a {type(case).__name__}.")
+    return case

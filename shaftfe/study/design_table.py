@@ -1,0 +1,89 @@
+"""A table of designs, from a CSV file or from records: one column a key, and one row a design."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from shaftfe.case import kind_of, units
+from shaftfe.case.csv_table import read_csv
+from shaftfe.case.ranges import listed
+from shaftfe.case.text import folded, printable, refuse, split_number
+from shaftfe.errors import CaseError, Fault
+from shaftfe.study.variables import KEEP, Axis, unit_suffix, variable
+
+_FILE_BYTES = 100_000_000
+_LABELS = ("name", "id", "label", "note", "notes", "comment", "remark")
+_NUMBERING = "design"
+
+DesignTable = str | os.PathLike[str] | Iterable[Mapping[str, Any]]
+Record = tuple[str, Mapping[str, Any]]
+"""A row's place, for messages, and its cells."""
+
+
+def table_axis(table: DesignTable) -> Axis:
+    """An empty cell keeps the case's value. Columns of names and remarks are carried into the results."""
+    if not isinstance(table, str | os.PathLike):
+        rows: Any = table.to_dict("records") if hasattr(table, "to_dict") else list(table)
+        if not rows or not all(isinstance(row, Mapping) for row in rows):
+            raise refuse("There are no designs.", "Give a CSV file, or a list of {key: value}.", "designs")
+        names = list(dict.fromkeys(name for row in rows for name in row))
+        return _axis(names, [(f"design {number}", row) for number, row in enumerate(rows, 1)])
+    try:
+        names, lines = read_csv(Path(table), _may_be_column, _FILE_BYTES)
+        return _axis(names, [(f"line {line.line}", line.cells) for line in lines])
+    except CaseError as error:
+        raise CaseError(*error.faults, source=printable(os.fspath(table))) from None
+
+
+def _may_be_column(name: str) -> bool:
+    """A misspelt key counts too, so that it is reported as one."""
+    return folded(name) in (*_LABELS, _NUMBERING) or ("." in name.strip(".") and name[0].isalpha())
+
+
+def _axis(names: list[str], records: list[Record]) -> Axis:
+    labels, variables = [], []
+    for name in names:
+        if folded(str(name)) in (*_LABELS, _NUMBERING):
+            entries = tuple(None if _is_empty(row.get(name)) else str(row[name]) for _, row in records)
+            labels.append(("design_name" if folded(name) == _NUMBERING else folded(name), entries))
+        else:
+            key, unit = _key_and_unit(str(name))
+            variables.append(variable(key, tuple(_values(name, key, unit, records))))
+    if not variables:
+        raise refuse("No column is a key of the case.", "Name one like tube.length [mm].")
+    return Axis(tuple(variables), tuple(labels))
+
+
+def _key_and_unit(name: str) -> tuple[str, str]:
+    """A heading may also be one that a sweep writes, such as `tube.length_m`."""
+    for cut in (place for place, letter in enumerate(name) if letter == "_"):
+        try:
+            if (kind := kind_of(name[:cut])) and unit_suffix(name[:cut]) == name[cut:]:
+                return name[:cut], "rpm" if kind is units.SPEED else kind.unit
+        except CaseError:
+            continue
+    return name, ""
+
+
+def _values(name: str, key: str, unit: str, records: list[Record]) -> Iterable[Any]:
+    kind = kind_of(key)
+    for place, row in records:
+        cell = row.get(name)
+        try:
+            if _is_empty(cell):
+                yield KEEP
+            else:
+                is_bare = unit and (number := split_number(str(cell))) and not number[1]
+                yield listed([f"{cell} {unit}" if is_bare else cell], kind)[0]
+        except CaseError as error:
+            problem, mend = error.faults[0].problem, error.faults[0].mend
+            if kind and problem.endswith("has no unit."):
+                mend = f'Give the unit in the heading, as in "{key} [{kind.example}]".'
+            raise CaseError(Fault(f"{place}, {printable(name)}", problem, mend)) from None
+
+
+def _is_empty(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, float) and cell != cell) or (isinstance(cell, str) and not cell)

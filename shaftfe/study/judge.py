@@ -1,0 +1,182 @@
+"""What a worker tells the optimiser of one design: its requirements and objectives, by finite elements."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from shaftfe.analysis.mass import mass_by_material, shaft_mass
+from shaftfe.analysis.requirements import Requirement
+from shaftfe.analysis.runner import Solution
+from shaftfe.case import Case, with_values
+from shaftfe.study.rows import INVALID, RowSolver, failed_row
+from shaftfe.study.store import Row
+from shaftfe.study.worker import Crash
+
+WORST_SCORE = 5.0
+"""Scores of requirements stop here, a factor of 150 off, so that an infinite value can be compared."""
+
+_MOST_TO_SPARE = 2.0
+_FINER_JOINT = 1.5
+
+
+class Objective(NamedTuple):
+    label: str
+    column: str
+    """Its name in tables and in JSON, with its unit."""
+    analysis: str | None = None
+    """Those without one are known from the case alone, and are minimised. The others are maximised."""
+    read: Callable[[Any], float | None] | None = None
+    needs: str = ""
+
+
+def _weaker_failure(static: Any) -> float | None:
+    return static.positive and static.negative and min(static.positive.torque_Nm, static.negative.torque_Nm)
+
+
+OBJECTIVES = {
+    "mass": Objective("Mass", "mass_kg"),
+    "cost": Objective("Cost of materials", "cost"),
+    "buckling_torque": Objective(
+        "Buckling torque", "buckling_torque_Nm", "buckling", lambda found: found.weaker_torque_Nm
+    ),
+    "bending_frequency": Objective(
+        "First bending frequency",
+        "bending_frequency_Hz",
+        "modal",
+        lambda found: found.measures().get("min_bending_frequency"),
+    ),
+    "torsional_stiffness": Objective(
+        "Torsional stiffness",
+        "torsional_stiffness_Nm_per_rad",
+        "static",
+        lambda found: found.torsional_stiffness_Nm_per_rad,
+    ),
+    "failure_torque": Objective(
+        "Failure torque", "failure_torque_Nm", "static", _weaker_failure, "every ply's strengths"
+    ),
+}
+
+
+def cost(case: Case) -> float:
+    """Each material's mass times its price a kilogram. A material without a price counts as free."""
+    return sum(mass * (case.materials[name].cost or 0.0) for name, mass in mass_by_material(case).items())
+
+
+def unsolved_objectives(case: Case, names: Iterable[str]) -> dict[str, float]:
+    """Those of the objectives that need no analysis."""
+    return {
+        name: {"mass": shaft_mass, "cost": cost}[name](case) for name in names if not OBJECTIVES[name].read
+    }
+
+
+def objective_score(name: str, value: float) -> float:
+    """Rounded, so that the order of a sum does not rank two designs."""
+    return round(math.log(max(value, 1e-30)) * (-1 if OBJECTIVES[name].read else 1), 11)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    row: Row
+    scores: tuple[float, ...] | None = None
+    """The requirements' and then the objectives'. None where one of them could not be found."""
+    requirements: tuple[Requirement, ...] = ()
+    objectives: Mapping[str, float] = field(default_factory=dict)
+    disagrees: bool = False
+    unjudged: bool = False
+    """Whether the design was solved, but the case lacks the data for a requirement or an objective."""
+    elements: tuple[int, int] | None = None
+    """The most that any shell had, along and around."""
+
+    @classmethod
+    def of(cls, result: Outcome | Crash) -> Outcome:
+        return cls(failed_row(result)) if isinstance(result, Crash) else result
+
+    @property
+    def failed(self) -> tuple[str, ...]:
+        return tuple(requirement.name for requirement in self.requirements if not requirement.passed)
+
+    @property
+    def passed(self) -> bool:
+        return self.scores is not None and not self.failed
+
+
+@dataclass(frozen=True)
+class Judge:
+    requirements: tuple[str, ...]
+    objectives: tuple[str, ...]
+    solver: RowSolver
+
+    def __call__(self, case: Case) -> Outcome:
+        solution, row = self.solver.solve(case)
+        if solution is None:
+            return Outcome(row)
+        values, lacking = self._objectives(case, solution)
+        judged = solution.requirements
+        lacking += [
+            f"requirements.{r.name} cannot be judged: {r.reason}." for r in judged if r.actual is None
+        ]
+        if lacking:
+            return Outcome(row | {"status": INVALID, "reason": " | ".join(lacking)}, unjudged=True)
+        by_name = {requirement.name: requirement for requirement in judged}
+        scores = [_score(by_name[name], solution) for name in self.requirements]
+        scores += [objective_score(name, values[name]) for name in self.objectives]
+        row = {OBJECTIVES[name].column: values[name] for name in self.objectives} | row
+        disagrees = any(check.verdict == "disagrees" for check in solution.checks)
+        return Outcome(row, tuple(scores), judged, values, disagrees, elements=_elements(solution))
+
+    def _objectives(self, case: Case, solution: Solution) -> tuple[dict[str, float], list[str]]:
+        values, lacking = unsolved_objectives(case, self.objectives), []
+        for name in self.objectives:
+            _, _, analysis, read, needs = OBJECTIVES[name]
+            if analysis in solution.skipped:
+                lacking.append(f"The objective {name} cannot be found: {solution.skipped[analysis or '']}.")
+            elif read and (value := read(solution.results[analysis or ""])) is None:
+                lacking.append(f"The objective {name} cannot be found: it needs {needs}.")
+            elif read:
+                values[name] = float(value or 0.0)
+        return values, lacking
+
+
+def on_finer_mesh(case: Case, outcome: Outcome) -> Case:
+    """Twice as many shell elements each way as gave `outcome`, finer joints, and a tighter tolerance."""
+    values: dict[str, Any] = {"mesh.tolerance": max(case.mesh.tolerance / 4, 1e-5)}
+    if outcome.elements and case.mesh.file is None:
+        along, around = outcome.elements
+        values |= {"mesh.along": min(2 * along, 5000), "mesh.around": min(2 * around, 720)}
+    if case.rotor.elements:
+        values["rotor.elements"] = min(2 * case.rotor.elements, 1000)
+    for number, joint in enumerate(case.joint, 1):
+        values[f"joint.{number}.refinement"] = min(_FINER_JOINT * joint.refinement, 4)
+    return with_values(case, values)
+
+
+def _elements(solution: Solution) -> tuple[int, int] | None:
+    shells = (result for name, result in solution.results.items() if name in ("static", "buckling", "modal"))
+    levels = (level.description for result in shells for level in result.convergence)
+    counts = [found for level in levels if (found := re.match(r"(\d+) x (\d+) elements", level))]
+    return (
+        (max(int(found[1]) for found in counts), max(int(found[2]) for found in counts)) if counts else None
+    )
+
+
+def _score(requirement: Requirement, solution: Solution) -> float:
+    """The logarithm of the factor by which the requirement is missed. Its sign is the verdict's."""
+    actual, required, minimum = requirement.actual or 0.0, requirement.required, requirement.minimum
+    if requirement.name == "critical_speeds_below":
+        actual, required, minimum = _next_critical_speed(requirement, solution), 1.0, True
+    miss = math.log(max(actual, 1e-300) / required) * (-1 if minimum else 1)
+    return max(min(miss, 0.0), -_MOST_TO_SPARE) if requirement.passed else min(max(miss, 1e-12), WORST_SCORE)
+
+
+def _next_critical_speed(requirement: Requirement, solution: Solution) -> float:
+    """The first critical speed too many, over the shaft's speed. Unlike a count, it shows the way."""
+    critical = solution.results["rotor"].to_dict()["critical_speeds"]
+    forward = [each["speed_rpm"] for each in critical if each["whirl"] == "forward"][
+        int(requirement.required) :
+    ]
+    speed = (solution.case.loads.speed or 0.0) * 30 / math.pi
+    return forward[0] / speed if forward and speed else math.inf

@@ -1,0 +1,232 @@
+"""A wall as whole numbers that an optimiser can change. Symmetry and balance hold by construction.
+
+Each ply has a slot of four genes: material, angle, angle at the second end, and thickness. One gene gives
+the number of plies, and the last genes give their order. A symmetric wall has slots for its inner half only.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+from shaftfe.case import Case, PlyMaterial
+from shaftfe.case.layup import PlyAngle
+from shaftfe.case.optimize import LayupOptions
+from shaftfe.case.text import refuse
+from shaftfe.study.plies import Layer, excess_neighbours, layup_code, unbalanced_plies
+
+Genes = tuple[int, ...]
+_SLOT = 4
+
+
+@dataclass(frozen=True)
+class Slot:
+    """What one ply may be. `own` is the case's ply that it starts from."""
+
+    own: Layer
+    materials: tuple[str, ...]
+    angles: tuple[float, ...] | None
+    steered: bool
+    thicknesses: tuple[float, ...]
+
+    @property
+    def sizes(self) -> Genes:
+        angles = len(self.angles or (0,))
+        return len(self.materials), angles, angles if self.steered else 1, len(self.thicknesses)
+
+    @property
+    def start(self) -> Genes:
+        """The genes nearest to the case's own ply."""
+        own, angles = self.own, self.angles or (0.0,)
+        first, second = own.angle if isinstance(own.angle, tuple) else (own.angle, own.angle)
+        return (
+            self.materials.index(own.material) if own.material in self.materials else 0,
+            _nearest(angles, first, period=None if self.steered else 180),
+            _nearest(angles, second) if self.steered else 0,
+            _nearest(self.thicknesses, own.thickness),
+        )
+
+    def layer(self, genes: Sequence[int]) -> Layer:
+        angle: PlyAngle = self.own.angle if self.angles is None else self.angles[genes[1]]
+        if self.angles and self.steered and genes[1] != genes[2]:
+            angle = self.angles[genes[1]], self.angles[genes[2]]
+        return Layer(self.materials[genes[0]], angle, self.thicknesses[genes[3]])
+
+    def allows(self, layer: Layer) -> bool:
+        """Of a twin: the angles of a balanced wall always come with both signs."""
+        angle_fits = self.angles is not None or layer.direction == self.own.direction
+        return angle_fits and layer.material in self.materials and layer.thickness in self.thicknesses
+
+
+class LayupGenes:
+    def __init__(self, case: Case, options: LayupOptions) -> None:
+        self.options = options
+        self.segment = options.segment or 1
+        self._tube = case.segments[self.segment - 1]
+        self._fibrous = {
+            name for name, material in case.materials.items() if isinstance(material, PlyMaterial)
+        }
+        self._counts = options.count_choices or (len(self._tube.stack),)
+        own = [Layer.of(ply) for ply in self._tube.stack]
+        own = self._halved(own) if options.symmetric else own
+        self._slots = [self._slot(own[place % len(own)]) for place in range(self._used(self._counts[-1]))]
+        self._order_at = 1 + _SLOT * len(self._slots)
+        order = range(len(self._slots), 1, -1) if options.order else ()
+        self.sizes: Genes = (len(self._counts), *(n for slot in self._slots for n in slot.sizes), *order)
+        count = _nearest(self._counts, len(self._tube.stack))
+        self.start: Genes = (count, *(g for slot in self._slots for g in slot.start), *(0 for _ in order))
+
+    def layers(self, genes: Genes) -> tuple[Layer, ...]:
+        """The plies from the inside out."""
+        count = self._counts[genes[0]]
+        slots = self._slots[: self._used(count)]
+        layers = [slot.layer(genes[self._span(place)]) for place, slot in enumerate(slots)]
+        layers = [each if each.material in self._fibrous else each._replace(angle=0.0) for each in layers]
+        has_middle = self.options.symmetric and count % 2 == 1
+        free = len(layers) - has_middle
+        if self.options.balanced:
+            layers = self._balanced(layers, free)
+        ordered = [layers[place] for place in self._order(genes) if place < free]
+        return (*ordered, *layers[free:], *(ordered[::-1] if self.options.symmetric else ()))
+
+    def broken_rules(self, layers: Sequence[Layer]) -> dict[str, int]:
+        """The rules that the plies break, each with the number of plies at fault."""
+        limit = self.options.max_equal_neighbours
+        faults = {
+            "balanced": unbalanced_plies(layers, self._fibrous) if self.options.balanced else 0,
+            "max_equal_neighbours": excess_neighbours(layers, limit) if limit else 0,
+        }
+        return {rule: plies for rule, plies in faults.items() if plies}
+
+    def values(self, layers: Sequence[Layer]) -> dict[str, Any]:
+        """The keys that give the case this wall, in the form that it had where the plies allow it."""
+        tube, first = f"tube.{self.segment}", layers[0]
+        if self._tube.plies is None and len({(each.material, each.thickness) for each in layers}) == 1:
+            if self._tube.layup is not None:
+                wall = {"layup": layup_code(layers), "ply_thickness": first.thickness}
+                return {
+                    f"{tube}.{name}": value for name, value in (wall | {"material": first.material}).items()
+                }
+            if len(layers) == 1 and first.angle == 0:
+                return {f"{tube}.material": first.material, f"{tube}.thickness": first.thickness}
+        return {f"{tube}.plies": [each._asdict() for each in layers]}
+
+    def rearrangements(self, genes: Genes) -> Iterator[Genes]:
+        """Changes that no single gene makes: two plies change places, or one or two plies are taken out."""
+        used = self._used(self._counts[genes[0]])
+        for one, other in combinations(range(used), 2):
+            if self.options.order:
+                swap = {one: other, other: one}
+                yield genes[: self._order_at] + _order_genes([swap.get(p, p) for p in self._order(genes)])
+            else:
+                places = list(range(len(self._slots)))
+                places[one], places[other] = other, one
+                yield self._from_slots(genes, places, genes[0])
+        for count in range(max(0, genes[0] - 4), genes[0]):
+            gone = used - self._used(self._counts[count])
+            for out in combinations(range(used), gone) if 0 < gone <= 2 else ():
+                kept = [place for place in range(len(self._slots)) if place not in out]
+                yield self._from_slots(genes, [*kept, *out], count)
+
+    def _from_slots(self, genes: Genes, places: list[int], count: int) -> Genes:
+        moved = (gene for place in places for gene in genes[self._span(place)])
+        return (count, *moved, *genes[self._order_at :])
+
+    def _span(self, place: int) -> slice:
+        return slice(1 + _SLOT * place, 1 + _SLOT * (place + 1))
+
+    def _used(self, count: int) -> int:
+        return (count + 1) // 2 if self.options.symmetric else count
+
+    def _order(self, genes: Genes) -> list[int]:
+        """Each order gene picks one of the plies that are left (a Lehmer code)."""
+        left = list(range(len(self._slots)))
+        return [left.pop(gene) for gene in genes[self._order_at :]] + left
+
+    def _slot(self, own: Layer) -> Slot:
+        options = self.options
+        angles = options.angle_choices
+        if angles and options.balanced:
+            angles = tuple(sorted({*angles, *(0.0 - angle for angle in angles)}))
+        if angles and not options.steered:
+            angles = tuple(sorted({own._replace(angle=angle).direction[0] for angle in angles}))
+        thicknesses = options.thickness_choices or (own.thickness,)
+        if options.thickness_is_relative:
+            thicknesses = tuple(float(f"{share * own.thickness:.12g}") for share in thicknesses)
+        return Slot(
+            own,
+            tuple(dict.fromkeys(options.materials or (own.material,))),
+            angles,
+            options.steered,
+            thicknesses,
+        )
+
+    def _halved(self, layers: list[Layer]) -> list[Layer]:
+        """One of each two plies that are alike in all that may not change, and the odd one last."""
+        options = self.options
+
+        def fixed(layer: Layer) -> tuple[Any, ...]:
+            thickness_is_free = options.thickness and not options.thickness_is_relative
+            frees = options.materials, options.angles, thickness_is_free
+            return tuple(None if free else part for free, part in zip(frees, layer.identity, strict=True))
+
+        totals, seen = Counter(map(fixed, layers)), Counter[tuple[Any, ...]]()
+        half, odd = [], []
+        for layer in layers:
+            seen[kind := fixed(layer)] += 1
+            if seen[kind] <= totals[kind] // 2:
+                half.append(layer)
+            elif seen[kind] == totals[kind] // 2 + 1 and totals[kind] % 2:
+                odd.append(layer)
+        if len(odd) > 1 and options.count is None:
+            raise refuse(
+                f"The wall cannot be symmetric: {len(odd)} of its plies have no equal to mirror.",
+                "Give a count, or let the plies' angles, materials or thickness change.",
+                "optimize.plies.symmetric",
+            )
+        return half + odd
+
+    def _balanced(self, layers: list[Layer], free: int) -> list[Layer]:
+        """Pairs off the plies. One without a twin makes one of another such ply, or else turns to an axis."""
+        single = [place for place in range(free) if not layers[place].is_on_axis]
+        for place in list(single):
+            twin = layers[place].twin.identity
+            partner = next((other for other in single if layers[other].identity == twin), None)
+            if place in single and partner is not None:
+                single = [other for other in single if other not in (place, partner)]
+        while single:
+            place = single.pop(0)
+            twin_layer = layers[place].twin
+            partner = next((other for other in single if self._slots[other].allows(twin_layer)), None)
+            if partner is None:
+                layers[place] = self._on_axis(layers[place], self._slots[place])
+            else:
+                single.remove(partner)
+                layers[partner] = twin_layer
+        return layers[:free] + [self._on_axis(each, self._slots[free]) for each in layers[free:]]
+
+    def _on_axis(self, layer: Layer, slot: Slot) -> Layer:
+        axes = [angle for angle in slot.angles or () if angle % 90 == 0]
+        if layer.is_on_axis or not axes:
+            return layer
+        return layer._replace(angle=axes[_nearest(axes, layer.direction[0], period=180)])
+
+
+def _order_genes(order: list[int]) -> Genes:
+    left = sorted(order)
+    genes = []
+    for place in order[:-1]:
+        genes.append(left.index(place))
+        left.remove(place)
+    return tuple(genes)
+
+
+def _nearest(choices: Sequence[float], value: float, period: float | None = None) -> int:
+    def distance(place: int) -> float:
+        gap = abs(choices[place] - value)
+        return min(gap % period, -gap % period) if period else gap
+
+    return min(range(len(choices)), key=distance)

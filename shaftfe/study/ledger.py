@@ -1,0 +1,169 @@
+"""The designs that an optimisation has met: what each would weigh, what was solved, and which is best.
+
+Everything is compared as a score. A requirement's score is the logarithm of how far it is missed, so it is
+zero or less when it is met. An objective's is its logarithm, with the sign that makes less better.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from shaftfe.arrays import Array
+from shaftfe.errors import CaseError
+from shaftfe.study.genome import Design, Genome
+from shaftfe.study.judge import WORST_SCORE, Judge, Outcome, objective_score, unsolved_objectives
+from shaftfe.study.pool import Pool
+from shaftfe.study.screen import Forecast, wall_features
+from shaftfe.study.worker import Parcel
+
+INFEASIBLE, UNSOLVABLE = 1e3, 1e6
+"""Added to a design's rank, which is then higher than that of any design of the better kind."""
+
+_TIE_BREAK = 1e-7
+_FEWEST_TO_FORECAST, _MOST_TO_FORECAST = 16, 250
+_SKETCHES_KEPT = 50_000
+
+
+@dataclass(frozen=True)
+class Goal:
+    """One objective, by its place in the list, and perhaps the highest score allowed to the other."""
+
+    objective: int = 0
+    other_at_most: float | None = None
+    penalty: float | None = None
+    """What a miss costs, so that a search may cut across designs that fail. None: any that passes wins."""
+
+
+@dataclass(frozen=True)
+class Sketch:
+    """What is known of a design without solving it. `scores` are NaN where they need a solution."""
+
+    features: Array
+    scores: Array
+
+
+@dataclass
+class Ledger:
+    genome: Genome
+    judge: Judge
+    pool: Pool
+    budget: int
+    on_solved: Callable[[int], None]
+    solved: dict[Design, Outcome] = field(default_factory=dict)
+    barred: set[Design] = field(default_factory=set)
+    """Finalists that did not stand up."""
+    first_fault: str | None = None
+
+    def __post_init__(self) -> None:
+        self._count = len(self.judge.requirements)
+        self.allowance = np.zeros(self._count)
+        """What the finer mesh was found to add to each requirement's score."""
+        self._parcel = Parcel.of(self.judge)
+        self._sketches: dict[Design, Sketch | None] = {}
+        self._forecast: tuple[tuple[int, Goal], Forecast | None] | None = None
+
+    @property
+    def left(self) -> int:
+        return self.budget - len(self.solved)
+
+    def solve(self, designs: Sequence[Design]) -> None:
+        """Solves those that are new and sound, as far as the budget goes, and enters them in this order."""
+        new = [each for each in dict.fromkeys(designs) if self.is_open(each)][: max(self.left, 0)]
+        found = {}
+        for design, result in self.pool.map(self._parcel, ((d, self.genome.case(d.genes)) for d in new)):
+            found[design] = Outcome.of(result)
+            self.on_solved(1)
+        self.solved |= {design: found[design] for design in new}
+
+    def is_open(self, design: Design) -> bool:
+        return design not in self.solved and self.sketch(design) is not None
+
+    def rank(self, design: Design, goal: Goal) -> float:
+        """Lower is better. Infinite for a sound design that has not been solved."""
+        outcome = self.solved.get(design)
+        if outcome is None:
+            return np.inf if self.sketch(design) else UNSOLVABLE + 1 + sum(design.broken_rules.values())
+        if outcome.scores is None or design in self.barred:
+            return UNSOLVABLE
+        return float(self.ranks(np.array([outcome.scores]), goal)[0])
+
+    def ranks(self, scores: Array, goal: Goal) -> Array:
+        """Of designs that score alike, the one with the most to spare is the better."""
+        misses = scores[:, : self._count] + self.allowance
+        if goal.other_at_most is not None:
+            misses = np.column_stack(
+                [misses, scores[:, self._count + 1 - goal.objective] - goal.other_at_most]
+            )
+        missed = np.maximum(misses, 0).sum(axis=1)
+        objective = scores[:, self._count + goal.objective]
+        if goal.penalty is not None:
+            return objective + goal.penalty * missed + _TIE_BREAK * misses.max(axis=1, initial=-WORST_SCORE)
+        spare = misses.max(axis=1, initial=-WORST_SCORE)
+        return np.where(
+            missed > 0, INFEASIBLE + missed + _TIE_BREAK * objective, objective + _TIE_BREAK * spare
+        )
+
+    def ranked(self, goal: Goal) -> list[Design]:
+        """The designs with a solution, best first."""
+        designs = [
+            d for d, outcome in self.solved.items() if outcome.scores is not None and d not in self.barred
+        ]
+        ranks = self.ranks(self.scores(designs), goal)
+        return [designs[place] for place in np.argsort(ranks, kind="stable")]
+
+    def scores(self, designs: Sequence[Design]) -> Array:
+        width = self._count + len(self.judge.objectives)
+        return np.array([self.solved[design].scores for design in designs], float).reshape(-1, width)
+
+    def hopes(self, designs: Sequence[Design], goal: Goal, optimism: float) -> Array:
+        """Each open design's rank if its results beat the forecast by so many standard errors."""
+        sketches = [sketch for design in designs if (sketch := self.sketch(design))]
+        if not sketches:
+            return np.zeros(0)
+        known = np.array([sketch.scores for sketch in sketches])
+        guess = np.full(known.shape, -100.0)
+        if np.isfinite(optimism) and (forecast := self._fitted(goal)):
+            expected, error = forecast(np.array([sketch.features for sketch in sketches]))
+            guess = expected - optimism * error
+        return self.ranks(np.where(np.isnan(known), guess, known), goal)
+
+    def sketch(self, design: Design) -> Sketch | None:
+        """None for a design that breaks a lay-up rule, or that is no valid case."""
+        if design not in self._sketches:
+            if len(self._sketches) > _SKETCHES_KEPT:
+                self._sketches.clear()
+            self._sketches[design] = self._sketched(design)
+        return self._sketches[design]
+
+    def _sketched(self, design: Design) -> Sketch | None:
+        if design.broken_rules:
+            self.first_fault = self.first_fault or f"It breaks the rule {' and '.join(design.broken_rules)}."
+            return None
+        try:
+            case = self.genome.case(design.genes)
+        except CaseError as error:
+            self.first_fault = self.first_fault or str(error.faults[0])
+            return None
+        known = unsolved_objectives(case, self.judge.objectives)
+        scores = [
+            objective_score(name, known[name]) if name in known else np.nan for name in self.judge.objectives
+        ]
+        walls = [wall_features(case, tube, self.genome.steered) for tube in case.segments]
+        features = np.concatenate([self.genome.features(design.genes), *walls])
+        return Sketch(features, np.array([np.nan] * self._count + scores))
+
+    def _fitted(self, goal: Goal) -> Forecast | None:
+        """From the best designs and the latest ones."""
+        state = len(self.solved), goal
+        if self._forecast is None or self._forecast[0] != state:
+            ranked = self.ranked(goal)
+            usable = set(ranked)
+            latest = [design for design in self.solved if design in usable][-_MOST_TO_FORECAST // 2 :]
+            chosen = list(dict.fromkeys([*latest, *ranked]))[:_MOST_TO_FORECAST]
+            features = np.array([sketch.features for design in chosen if (sketch := self.sketch(design))])
+            enough = len(chosen) >= _FEWEST_TO_FORECAST
+            self._forecast = state, Forecast(features, self.scores(chosen)) if enough else None
+        return self._forecast[1]

@@ -1,0 +1,88 @@
+"""The files that a case names, carried with it so that workers need no shared disk.
+
+CSV tables are read into the case when it is loaded. Only a mesh stays a file.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from shaftfe.case import Case, with_values
+from shaftfe.case.base import Reading
+from shaftfe.case.fields import locate
+from shaftfe.case.text import refuse
+from shaftfe.study.variables import Variable
+
+_SUFFIXES = (".csv", ".tsv", ".txt", ".geo", ".msh", ".inp")
+_INCLUDES = {
+    ".geo": re.compile(rb'\b(?:Include|Merge|ShapeFromFile\s*\()\s*"([^"\n]+)"'),
+    ".inp": re.compile(rb'(?im)^\*[^*\n]*\bINPUT\s*=\s*"?([^",\r\n]+)'),
+}
+
+
+@dataclass(frozen=True)
+class Luggage:
+    """The contents of files, by their absolute paths on the machine that packed them."""
+
+    files: dict[str, bytes]
+
+    @classmethod
+    def of_study(cls, case: Case, variables: Iterable[Variable]) -> Luggage:
+        """The case's mesh, and the files among the variables' values. A missing one spoils its designs."""
+        lists = (each.values for each in variables if isinstance(each.values, tuple))
+        names = {str(value) for values in lists for value in values if isinstance(value, str | Path)}
+        paths = [locate(name, Reading()) for name in sorted(names) if name.lower().endswith(_SUFFIXES)]
+        return cls.of(
+            [path for path in paths if path.is_file()] + ([case.mesh.file] if case.mesh.file else [])
+        )
+
+    @classmethod
+    def of(cls, meshes: Iterable[Path]) -> Luggage:
+        """These mesh files and those that they include."""
+        files: dict[str, bytes] = {}
+        waiting = list(meshes)
+        while waiting:
+            path = waiting.pop()
+            if str(path) in files:
+                continue
+            try:
+                files[str(path)] = content = path.read_bytes()
+            except OSError as error:
+                raise refuse(f"Cannot read {path}: {error.strerror}.", "", "mesh.file") from None
+            pattern = _INCLUDES.get(path.suffix.lower())
+            named = (
+                (path.parent / os.fsdecode(name).strip() for name in pattern.findall(content))
+                if pattern
+                else ()
+            )
+            waiting += [Path(os.path.normpath(other)) for other in named if other.is_file()]
+        return cls(files)
+
+    @property
+    def checksums(self) -> dict[str, str]:
+        return {path: hashlib.sha256(content).hexdigest() for path, content in sorted(self.files.items())}
+
+    @contextmanager
+    def unpacked(self, case: Case) -> Iterator[tuple[Case, Callable[[str], str]]]:
+        """The case with its mesh in a temporary folder, and what puts the user's paths back in a message."""
+        if case.mesh.file is None:
+            yield case, str
+            return
+        with tempfile.TemporaryDirectory(prefix="shaftfe-") as folder:
+            root = Path(folder).resolve()
+            for path, content in self.files.items():
+                _inside(root, path).parent.mkdir(parents=True, exist_ok=True)
+                _inside(root, path).write_bytes(content)
+            moved = with_values(case, {"mesh.file": _inside(root, str(case.mesh.file))})
+            yield moved, lambda message: message.replace(str(root), "")
+
+
+def _inside(root: Path, path: str) -> Path:
+    return root.joinpath(*(part for part in Path(path).parts[1:] if part != ".."))

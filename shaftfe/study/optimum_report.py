@@ -1,0 +1,209 @@
+"""An optimisation's result as sections, for the terminal and for the head of the winner's report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from shaftfe.analysis.requirements import Requirement
+from shaftfe.case import Case, OptimizeOptions
+from shaftfe.output.document import Block, Cell, Column, Facts, Figure, Paragraph, Quantity, Section, Table
+from shaftfe.output.plot_style import BLUE, GREY, RED
+from shaftfe.output.text import counted, listed, lowered
+from shaftfe.output.units import Units, split_key
+from shaftfe.study.judge import OBJECTIVES, Outcome
+from shaftfe.study.plies import layup_code
+
+if TYPE_CHECKING:
+    from shaftfe.study.optimum import Finalist, Search
+
+
+def sections(
+    search: Search, best: Finalist, front: Sequence[Finalist], warnings: Sequence[str], units: Units
+) -> list[Section]:
+    title = best.case.title.strip() or best.case.source or "Shaft"
+    opening = [_verdict(search, best), *_obstacles(search, best, units), _comparison(search, best)]
+    history = Figure("search", "Each design in the order solved.", partial(_draw_history, search, units), 3.0)
+    return [
+        Section(f"Optimisation: {title}", opening, [] if front else [history]),
+        Section("Cautions", [Paragraph(text, "caution", bullet=True) for text in warnings]),
+        Section("Best design" if best.feasible else "Nearest design", list(_design(best))),
+        _front(search, front, units),
+        Section("Search", [Paragraph(_method(search))], [Facts(list(_variables(search.options)))]),
+    ]
+
+
+def requirement_kind(requirement: Requirement) -> str:
+    kinds = {"max_whirl_amplitude": "amplitude", "min_separation_margin": "share"}
+    return kinds.get(requirement.name) or split_key(requirement.unit)[1]
+
+
+def _kind(objective: str) -> str:
+    return split_key(OBJECTIVES[objective].column)[1]
+
+
+def _verdict(search: Search, best: Finalist) -> Paragraph:
+    if not best.feasible:
+        found = "exists among these variables" if search.exhaustive else "was found"
+        return Paragraph(f"NO design that meets all the requirements {found}.", "bad")
+    aim = OBJECTIVES[search.options.objective[0]]
+    return Paragraph(
+        f"FOUND a design that meets every requirement, also on a finer mesh. "
+        f"Objective: {'greatest' if aim.analysis else 'least'} {lowered(aim.label)}.",
+        "good",
+    )
+
+
+def _obstacles(search: Search, best: Finalist, units: Units) -> Iterator[Block]:
+    """Says of each failed requirement whether it is out of reach by itself, or only with the others."""
+    for name in best.in_the_way:
+        seen = search.best_seen(name)
+        required, actual = (
+            units.show(value, requirement_kind(seen)) for value in (seen.required, seen.actual)
+        )
+        if not seen.passed:
+            why = f"No design met it. It asks for {required}, and the best gave {actual}."
+        elif best.in_full.passed:
+            why = "The designs that met it failed on the finer mesh."
+        else:
+            meeting = (each for each in search.outcomes if each.scores and name not in each.failed)
+            others = min(meeting, key=lambda outcome: len(outcome.failed)).failed
+            why = f"Some designs met it, but then failed {listed(list(others)) or 'on the finer mesh'}."
+        yield Paragraph(f"In the way: {name}. {why}", "bad", bullet=True)
+
+
+def _comparison(search: Search, best: Finalist) -> Table:
+    outcomes = search.given, best.in_full, best.finer
+    rows: list[Sequence[Cell]] = [
+        (
+            OBJECTIVES[name].label,
+            "",
+            *(Quantity(each.objectives.get(name), _kind(name)) for each in outcomes),
+            "",
+        )
+        for name in search.options.objective
+    ]
+    for requirement in best.in_full.requirements:
+        kind, judged = requirement_kind(requirement), [_named(each, requirement.name) for each in outcomes]
+        margin = min((each.margin or 0.0 for each in judged[1:] if each), default=0.0)
+        tone: Any = "bad" if requirement.name in best.in_the_way else "good"
+        values = (Quantity(each and each.actual, kind) for each in judged)
+        shown = Paragraph(Units().show(margin, "change"), tone)
+        rows.append((requirement.label, Quantity(requirement.required, kind), *values, shown))
+    headings = ("", "Required", "As given", "Best" if best.feasible else "Nearest", "Finer mesh", "Margin")
+    return Table([Column(heading) for heading in headings], rows)
+
+
+def _named(outcome: Outcome, name: str) -> Requirement | None:
+    return next((requirement for requirement in outcome.requirements if requirement.name == name), None)
+
+
+def _design(best: Finalist) -> Iterator[Block]:
+    if facts := list(_values(best)):
+        yield Facts(facts)
+    columns = [
+        Column("Ply", "number"),
+        Column("Material"),
+        Column("Angle (°)"),
+        Column("Thickness", "length"),
+    ]
+    for number, tube in enumerate(best.case.segments, 1):
+        plies = enumerate(tube.stack, 1)
+        rows = [
+            (place, ply.material, layup_code([ply])[1:-1].rjust(3), ply.thickness) for place, ply in plies
+        ]
+        caption = (
+            f"Segment {number}, from the inside out" if len(best.case.segments) > 1 else "From the inside out"
+        )
+        yield Table(columns, rows, caption, terminal_rows=24)
+
+
+def _values(finalist: Finalist) -> Iterator[tuple[str, str | Quantity]]:
+    """The variables other than the plies."""
+    for column, cell in finalist.cells.items():
+        key, kind = split_key(column)
+        if isinstance(cell, int | float):
+            yield key, Quantity(cell, kind)
+        elif column.rpartition(".")[2] not in ("layup", "materials", "thicknesses_m"):
+            yield column, str(cell)
+
+
+def _front(search: Search, front: Sequence[Finalist], units: Units) -> Section:
+    if not front:
+        return Section("Trade-off")
+    names = search.options.objective
+    columns = [
+        Column("Design", "number"),
+        *(Column(OBJECTIVES[n].label, _kind(n)) for n in names),
+        Column("Lay-up"),
+    ]
+    rows = [
+        (number, *(each.objectives[name] for name in names), _layups(each.case))
+        for number, each in enumerate(front, 1)
+    ]
+    figure = Figure(
+        "front", "The trade-off between the objectives.", partial(_draw_front, search, front, units)
+    )
+    return Section(
+        "Trade-off", [Table(columns, rows, "No design that was solved beats these in both")], [figure]
+    )
+
+
+def _layups(case: Case) -> str:
+    return " ".join(layup_code(tube.stack) for tube in case.segments)
+
+
+def _method(search: Search) -> str:
+    solved = f"{counted(len(search.outcomes), 'design')} solved by finite elements"
+    if search.exhaustive:
+        return f"{solved}: every one that could win."
+    text = f"{solved}, with seed {search.options.seed}. A search of this kind may miss the true optimum"
+    return text + (": a larger optimize.max_designs looks further." if search.spent_budget else ".")
+
+
+def _variables(options: OptimizeOptions) -> Iterator[tuple[str, str]]:
+    for layup in options.plies:
+        table = f"segment {layup.segment}, " if layup.segment else "plies, "
+        for name, value in layup.given().items():
+            if name != "segment":
+                yield table + name, ", ".join(value) if isinstance(value, tuple) else str(value).lower()
+    yield from options.vary.items()
+
+
+def _scatter(axes: Any, search: Search, x: Any, y: Any) -> Any:
+    """Draws the solved designs, and returns which of them pass."""
+    passed = np.array([outcome.passed for outcome in search.outcomes])
+    axes.plot(x[~passed], y[~passed], "o", color=GREY, mfc="none", markersize=3, label="fails a requirement")
+    axes.plot(x[passed], y[passed], "o", color=BLUE, markersize=3, label="passes")
+    return passed
+
+
+def _series(search: Search, name: str, units: Units) -> Any:
+    values = np.array([outcome.objectives.get(name, np.nan) for outcome in search.outcomes])
+    return units.convert(values, _kind(name))
+
+
+def _draw_history(search: Search, units: Units, canvas: Any) -> None:
+    name, axes = search.options.objective[0], canvas.add_subplot()
+    values = _series(search, name, units)
+    numbers = np.arange(1, len(values) + 1)
+    passing = np.where(_scatter(axes, search, numbers, values), values, np.nan)
+    best = (np.fmax if OBJECTIVES[name].analysis else np.fmin).accumulate(passing)
+    axes.step(numbers, best, where="post", color=RED, label="best so far")
+    axes.set(xlabel="Design", ylabel=units.label(OBJECTIVES[name].label, _kind(name)))
+    canvas.legend(loc="outside upper center", ncols=3)
+
+
+def _draw_front(search: Search, front: Sequence[Finalist], units: Units, canvas: Any) -> None:
+    names, axes = search.options.objective, canvas.add_subplot()
+    _scatter(axes, search, *(_series(search, name, units) for name in names))
+    x, y = (units.convert(np.array([each.objectives[name] for each in front]), _kind(name)) for name in names)
+    axes.plot(x, y, "o-", color=RED, label="front")
+    for number, point in enumerate(zip(x, y, strict=True), 1):
+        axes.annotate(str(number), point, xytext=(-5, 5), textcoords="offset points", color=RED, ha="right")
+    xlabel, ylabel = (units.label(OBJECTIVES[name].label, _kind(name)) for name in names)
+    axes.set(xlabel=xlabel, ylabel=ylabel)
+    canvas.legend(loc="outside upper center", ncols=3)

@@ -1,0 +1,72 @@
+"""Lay-ups as text, and the rules that laminates are usually held to."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from shaftfe.case import Ply
+from shaftfe.case.layup import PlyAngle
+
+
+class Layer(NamedTuple):
+    """A ply without its validation, cheap enough to make by the thousand."""
+
+    material: str
+    angle: PlyAngle
+    thickness: float
+
+    @classmethod
+    def of(cls, ply: Ply) -> Layer:
+        return cls(ply.material, ply.angle, ply.thickness)
+
+    @property
+    def direction(self) -> tuple[float, float]:
+        """The angles at both ends, written so that the same fibres give the same pair: -90 is 90."""
+        first, second = self.angle if isinstance(self.angle, tuple) else (self.angle, self.angle)
+        turns = 180 * ((90 - first) // 180)
+        return first + turns + 0.0, second + turns + 0.0
+
+    @property
+    def twin(self) -> Layer:
+        """The ply that balances this one."""
+        angle = self.angle
+        return self._replace(
+            angle=(0.0 - angle[0], 0.0 - angle[1]) if isinstance(angle, tuple) else 0.0 - angle
+        )
+
+    @property
+    def identity(self) -> tuple[str, tuple[float, float], float]:
+        return self.material, self.direction, self.thickness
+
+    @property
+    def is_on_axis(self) -> bool:
+        return self.direction == self.twin.direction
+
+
+def layup_code(layers: Iterable[Layer | Ply]) -> str:
+    """The angles from the inside out, such as "[45/-45/<0|15>]"."""
+    angles = (layer.angle for layer in layers)
+    return (
+        f"[{'/'.join(f'<{a[0]:.12g}|{a[1]:.12g}>' if isinstance(a, tuple) else f'{a:.12g}' for a in angles)}]"
+    )
+
+
+def unbalanced_plies(layers: Sequence[Layer], materials: Iterable[str]) -> int:
+    """How many plies of these materials lack a twin of the same material and thickness."""
+    fibrous = set(materials)
+    present = Counter(layer.identity for layer in layers if layer.material in fibrous)
+    twins = Counter(layer.twin.identity for layer in layers if layer.material in fibrous)
+    return (present - twins).total()
+
+
+def is_symmetric(layers: Sequence[Layer]) -> bool:
+    identities = [layer.identity for layer in layers]
+    return identities == identities[::-1]
+
+
+def excess_neighbours(layers: Sequence[Layer], limit: int) -> int:
+    """How many plies stand beyond `limit` in a row at one angle, whatever their materials."""
+    return sum(max(0, len(list(run)) - limit) for _, run in groupby(layer.direction for layer in layers))

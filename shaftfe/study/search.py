@@ -1,0 +1,172 @@
+"""The search: SciPy's differential evolution over the whole space, then local steps from its best design.
+
+Only finite-element results ever enter the population. The forecast merely spares the solution of designs
+that would lose anyway. Batches have fixed sizes, so the result does not depend on the number of workers.
+"""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from shaftfe.arrays import Array
+from shaftfe.study.genome import Design, Genome
+from shaftfe.study.layup_genes import Genes
+from shaftfe.study.ledger import INFEASIBLE, Goal, Ledger
+
+_MOST_COMBINATIONS_LISTED = 50_000
+_BATCH = 8
+_NEIGHBOURS = 160
+_PATIENCE = 3
+"""Batches without a gain that end a descent, and rounds without one that end the search."""
+_PENALTY = 1.5
+_FRONT_LEVELS = 6
+
+
+def search(ledger: Ledger, seed: int) -> bool:
+    """Spends the ledger's budget, or less. True if no design was passed over on a forecast."""
+    random = np.random.default_rng(seed)
+    if (everything := _listed(ledger)) is not None:
+        _solve_all(ledger, everything)
+        return True
+    if len(ledger.judge.objectives) == 1:
+        _optimise(ledger, Goal(), ledger.left, random)
+    else:
+        _trace_front(ledger, random)
+    return False
+
+
+def descend(
+    ledger: Ledger, goal: Goal, budget: int, random: np.random.Generator, start: Design | None = None
+) -> None:
+    """Solves the most promising neighbours of the best design, for as long as that finds better ones."""
+    stop, fruitless = len(ledger.solved) + min(budget, ledger.left), 0
+    best = start or next(iter(ledger.ranked(goal)), None)
+    while best is not None and fruitless < _PATIENCE and len(ledger.solved) < stop:
+        near = _neighbours(ledger.genome, best.genes, random)
+        unsolved = [design for design in near if ledger.is_open(design)]
+        hopes = ledger.hopes(unsolved, goal, optimism=1.0 + fruitless)
+        promising = [
+            unsolved[i] for i in np.argsort(hopes, kind="stable") if hopes[i] < ledger.rank(best, goal)
+        ]
+        ledger.solve(promising[: min(_BATCH, stop - len(ledger.solved))])
+        better = min([best, *near], key=lambda design: ledger.rank(design, goal))
+        best, fruitless = better, fruitless + 1 if better == best else 0
+
+
+def _listed(ledger: Ledger) -> list[Design] | None:
+    """Every sound design, if the budget covers them all."""
+    if ledger.genome.combinations > _MOST_COMBINATIONS_LISTED:
+        return None
+    sound: dict[Design, None] = {}
+    for genes in itertools.product(*map(range, ledger.genome.sizes)):
+        if ledger.is_open(design := ledger.genome.design(genes)):
+            sound.setdefault(design)
+        if len(sound) > ledger.left:
+            return None
+    return list(sound)
+
+
+def _solve_all(ledger: Ledger, designs: list[Design]) -> None:
+    """Lightest first, where that is the aim: nothing heavier than a design that passes needs solving."""
+    if len(ledger.judge.objectives) > 1:
+        return ledger.solve(designs)
+    hopes = ledger.hopes(designs, Goal(), optimism=np.inf)
+    order = np.argsort(hopes, kind="stable")
+    for start in range(0, len(designs), 2 * _BATCH):
+        best = min((ledger.rank(design, Goal()) for design in ledger.ranked(Goal())[:1]), default=np.inf)
+        ledger.solve([designs[place] for place in order[start : start + 2 * _BATCH] if hopes[place] < best])
+
+
+def _optimise(ledger: Ledger, goal: Goal, budget: int, random: np.random.Generator) -> None:
+    """Rounds of evolution and descent, each from a new population."""
+    stop, fruitless, record = len(ledger.solved) + budget, 0, np.inf
+    first = [ledger.genome.start]
+    while fruitless < _PATIENCE and (left := stop - len(ledger.solved)) > 0:
+        found = _evolve(ledger, goal, min(left // 2, budget // 3), first, random)
+        for start, aim in ((found, goal), (None, replace(goal, penalty=_PENALTY)), (None, goal)):
+            descend(ledger, aim, (stop - len(ledger.solved)) // (2 if aim.penalty else 1), random, start)
+        best = min((ledger.rank(design, goal) for design in ledger.ranked(goal)[:1]), default=np.inf)
+        record, fruitless, first = best, 0 if best < record - 1e-5 else fruitless + 1, []
+
+
+def _trace_front(ledger: Ledger, random: np.random.Generator) -> None:
+    """Both ends first. Then each objective is pushed with the other held at levels between them."""
+    share = ledger.left // 4
+    ends = []
+    for goal in (Goal(0), Goal(1)):
+        _optimise(ledger, goal, share, random)
+    for goal in (Goal(0), Goal(1)):
+        ends += [design for design in ledger.ranked(goal)[:1] if ledger.rank(design, goal) < INFEASIBLE / 2]
+    if len(ends) < 2:
+        return _optimise(ledger, Goal(), ledger.left, random)
+    levels = np.linspace(*ledger.scores(ends)[:, -2:], _FRONT_LEVELS + 1)
+    goals = [Goal(aim, level[1 - aim]) for level in levels for aim in (0, 1)]
+    for _ in range(_PATIENCE):
+        for done, goal in enumerate(goals):
+            descend(ledger, goal, ledger.left // (len(goals) - done), random)
+
+
+def _evolve(
+    ledger: Ledger, goal: Goal, budget: int, first: list[Genes], random: np.random.Generator
+) -> Design:
+    from scipy.optimize import differential_evolution
+
+    genome, stop = ledger.genome, len(ledger.solved) + budget
+    highest = np.array(genome.sizes)[genome.free] - 1
+    members = int(np.clip(2 * len(highest), 12, max(12, min(32, budget // 4))))
+    population = random.integers(0, highest + 1, (members, len(highest)))
+    population[: len(first)] = np.array(first, int).reshape(-1, len(genome.sizes))[:, genome.free]
+    parents = np.full(members, np.inf)
+
+    def design_of(free: Array) -> Design:
+        genes = np.zeros(len(genome.sizes), int)
+        genes[genome.free] = np.rint(free)
+        return genome.design(tuple(genes.tolist()))
+
+    def ranks(trials: Array) -> Array:
+        designs = [design_of(trial) for trial in trials.T]
+        unsolved = [place for place, design in enumerate(designs) if ledger.is_open(design)]
+        hopes = ledger.hopes([designs[place] for place in unsolved], goal, optimism=0.5)
+        ledger.solve([designs[p] for p, hope in zip(unsolved, hopes, strict=True) if hope < parents[p]])
+        found = np.array([ledger.rank(design, goal) for design in designs])
+        parents[:] = np.minimum(parents, found.max())
+        return found
+
+    def after_generation(intermediate_result: Any) -> bool:
+        parents[:] = intermediate_result.population_energies
+        return len(ledger.solved) >= stop or ledger.left <= 0
+
+    result = differential_evolution(
+        ranks,
+        [(0, top) for top in highest],
+        strategy="randtobest1bin",
+        maxiter=max(10, budget // 2),
+        init=population,
+        tol=0,
+        seed=random,
+        callback=after_generation,
+        polish=False,
+        integrality=True,
+        updating="deferred",
+        vectorized=True,
+    )
+    return design_of(result.x)
+
+
+def _neighbours(genome: Genome, genes: Genes, random: np.random.Generator) -> list[Design]:
+    """Designs one change away, and others two or three away: a thinner ply may need a better angle."""
+    singles = list(genome.single_changes(genes))
+    one_away = singles + list(genome.rearrangements(genes))
+    if not singles:
+        return []
+    near = [one_away[place] for place in random.permutation(len(one_away))[: _NEIGHBOURS // 2]]
+    steps = np.array(singles) - genes
+    for _ in range(_NEIGHBOURS - len(near)):
+        further = steps[random.integers(len(steps), size=random.integers(1, 3))].sum(axis=0)
+        moved = np.clip(one_away[random.integers(len(one_away))] + further, 0, np.array(genome.sizes) - 1)
+        near.append(tuple(moved.tolist()))
+    return list(dict.fromkeys(map(genome.design, near)))

@@ -1,0 +1,136 @@
+"""The finished designs of a sweep, kept on disk as they come.
+
+The file is JSON lines: a heading with the format and the study's fingerprint, then one record a design, in
+the order in which they finished. Memory holds only each record's place in the file, eight bytes a design.
+"""
+
+from __future__ import annotations
+
+import glob
+import json
+import os
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from shaftfe.errors import InputError
+from shaftfe.files import writing
+
+FORMAT = 1
+_SUFFIX = ".unfinished"
+_SYNC_SECONDS = 5
+
+Row = dict[str, Any]
+
+
+def store_path(table: Path, fingerprint: str) -> Path:
+    """Beside the table. Each study has its own name, so a changed case never costs another's results."""
+    return table.with_name(f"{table.name}.{fingerprint[:12]}{_SUFFIX}")
+
+
+def stores_of(table: Path) -> list[Path]:
+    """The stores of all unfinished studies that were to be written to this table."""
+    return sorted(table.parent.glob(f"{glob.escape(table.name)}.{'[0-9a-f]' * 12}{_SUFFIX}"))
+
+
+class Store:
+    """Opens the file, or makes it. Use it as a context manager."""
+
+    def __init__(self, path: Path, fingerprint: str, designs: int) -> None:
+        self.path = path
+        self.finished = 0
+        self._places = np.zeros(designs, dtype=np.int64)
+        self._synced_at = time.monotonic()
+        with writing(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._file: IO[bytes] = path.open("a+b")
+        try:
+            self._lock()
+            with writing(path):
+                self._read(_line({"format": FORMAT, "fingerprint": fingerprint, "designs": designs}))
+        except BaseException:
+            self._file.close()
+            raise
+
+    def __enter__(self) -> Store:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        with writing(self.path):
+            self._file.close()
+            if not self.finished:
+                self.path.unlink(missing_ok=True)
+
+    def __contains__(self, index: int) -> bool:
+        return bool(self._places[index])
+
+    def add(self, index: int, row: Row) -> None:
+        """Hands the record to the system at once, and waits for the disk every few seconds."""
+        with writing(self.path):
+            place = self._file.seek(0, os.SEEK_END)
+            self._file.write(_line({"index": index, "row": row}))
+            self._file.flush()
+            if time.monotonic() - self._synced_at > _SYNC_SECONDS:
+                os.fsync(self._file.fileno())
+                self._synced_at = time.monotonic()
+        self._note(index, place)
+
+    def rows(self) -> Iterator[Row]:
+        """The finished rows, in the order of their designs."""
+        for place in self._places:
+            if place:
+                self._file.seek(int(place))
+                yield json.loads(self._file.readline())["row"]
+
+    def discard(self) -> None:
+        """Has the file removed on leaving the context, once its rows are safe elsewhere."""
+        self.finished = 0
+
+    def _note(self, index: int, place: int) -> None:
+        self.finished += index not in self
+        self._places[index] = place
+
+    def _read(self, heading: bytes) -> None:
+        """Finds the whole records. A damaged one is solved again, and a half-written last one is cut off."""
+        self._file.seek(0)
+        first = self._file.readline()
+        if first != heading:
+            if not heading.startswith(first.rstrip(b"\0")):
+                raise InputError(f"{self.path} is not the store of this sweep. Move it away, or remove it.")
+            self._file.truncate(0)
+            self._file.write(heading)
+            return self._file.flush()
+        place = len(first)
+        for line in self._file:
+            if not line.endswith(b"\n"):
+                break
+            if (index := self._index_in(line)) is not None:
+                self._note(index, place)
+            place += len(line)
+        self._file.truncate(place)
+
+    def _index_in(self, line: bytes) -> int | None:
+        try:
+            record = json.loads(line)
+            index, row = record["index"], record["row"]
+        except (ValueError, KeyError, TypeError):
+            return None
+        sound = isinstance(index, int) and 0 <= index < len(self._places) and isinstance(row, dict)
+        return index if sound else None
+
+    def _lock(self) -> None:
+        try:
+            import fcntl
+
+            fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError as error:
+            raise InputError(f"The same sweep is already running: {self.path} is in use.") from error
+        except (ImportError, OSError):
+            return  # Windows, and some network file systems, have no such locks.
+
+
+def _line(record: dict[str, Any]) -> bytes:
+    return json.dumps(record, separators=(",", ":")).encode() + b"\n"
