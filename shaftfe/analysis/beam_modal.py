@@ -13,7 +13,8 @@ from shaftfe.arrays import Array
 from shaftfe.case import Case
 from shaftfe.models.beam.fields import Stations
 from shaftfe.models.beam.model import BeamModel
-from shaftfe.models.beam.supports import free_in_planes, supported_ends
+from shaftfe.models.beam.supports import supported_ends
+from shaftfe.models.restraint import lateral_freedoms
 
 MOST_MODES = 600
 """Of one family."""
@@ -69,7 +70,7 @@ def beam_warnings(case: Case) -> tuple[str, ...]:
 
 def lateral_family(job: Job, count: int) -> Refined[Family]:
     """The lowest bending modes. They are those of the two planes together where the springs differ."""
-    rigid = free_in_planes(job.case)
+    rigid = lateral_freedoms(job.case)
 
     def solve(beam: Discretised) -> Family:
         K, M, held = beam.model.with_supports(beam.model.lateral_mass)

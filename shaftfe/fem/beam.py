@@ -90,7 +90,7 @@ class BeamBasis(Basis):
         self.line = line
         self.x = self.mapping.F(self.X)[0]
         """The integration points (cells, points)."""
-        self.values = np.array([field.value for (field,) in self.basis]).transpose(2, 3, 1, 0)
+        self.values = np.array([np.asarray(field) for (field,) in self.basis]).transpose(2, 3, 1, 0)
         """(cells, points, 2 fields, functions), as is `slopes`."""
         self.slopes = np.array([field.grad[:, 0] for (field,) in self.basis]).transpose(2, 3, 1, 0)
 

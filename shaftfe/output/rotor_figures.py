@@ -87,7 +87,7 @@ def stability_figure(result: RotorResult) -> Figure:
 
     caption = (
         f"Stability map. Above: the forward modes under the {LAW_NAMES[stability.damping_law]} law; one "
-        "grows where its log decrement is negative. Below: the speeds up to the onset under each law, in green."
+        "grows where its log decrement is negative. Below: each law's stable speeds, in green."
     )
     return Figure("rotor_stability", caption, draw, 4.8)
 

@@ -6,9 +6,7 @@ import math
 from dataclasses import dataclass
 
 from shaftfe.case import Case
-
-_APART = 2e-6
-"""Supports closer than this fraction of the length are one, and cannot stop a tilt."""
+from shaftfe.models.restraint import lateral_freedoms
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,7 @@ def supported_ends(case: Case) -> list[int]:
     return [index for index, end in enumerate(case.supports.ends) if end != "free"]
 
 
-def supports_of(case: Case, mass: float = 0.0) -> tuple[Support, ...]:
+def supports_of(case: Case, mass: float) -> tuple[Support, ...]:
     """The ends that are not free, then the bearings.
 
     `mass` is all that bounces on the end springs. It turns `supports.damping_ratio` into a coefficient:
@@ -59,24 +57,9 @@ def supports_of(case: Case, mass: float = 0.0) -> tuple[Support, ...]:
     )
 
 
-def free_motions(case: Case, supports: list[Support]) -> int:
-    """How many rigid motions in one plane, of translation and tilt, these supports leave: 0, 1 or 2."""
-    if not supports:
-        return 2
-    positions = [support.position for support in supports]
-    spread = max(positions) - min(positions) > _APART * case.length
-    return 0 if spread or any(support.clamped for support in supports) else 1
-
-
-def free_in_planes(case: Case) -> list[int]:
-    """`free_motions` in y and in z."""
-    supports = supports_of(case)
-    return [free_motions(case, [s for s in supports if s.stiffness[plane] > 0]) for plane in (0, 1)]
-
-
 def unsupported(case: Case) -> str | None:
     """Why the shaft cannot run as a rotor, and the mend; None if it is held."""
-    loose = [plane for plane, count in zip("yz", free_in_planes(case), strict=True) if count]
+    loose = [plane for plane, count in zip("yz", lateral_freedoms(case), strict=True) if count]
     if not loose:
         return None
     return (
