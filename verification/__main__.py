@@ -41,9 +41,8 @@ def _report(outcome: Outcome, every_row: bool) -> None:
     print(f"{outcome.name}: {len(outcome.rows)} rows, {len(outcome.misses)} missed, {outcome.seconds:.1f} s")
     for row in outcome.rows if every_row else outcome.misses:
         reference, ours, deviation, tolerance, result = cells(row)
-        print(
-            f"  {result.strip('*'):4} {row.problem}: {ours} against {reference} {row.unit} {deviation} ({tolerance})"
-        )
+        against = f"{ours} against {reference} {row.unit}".strip()
+        print(f"  {result.strip('*'):4} {row.problem}: {against}, {deviation or 'a bound'} ({tolerance})")
     print(outcome.error, end="", flush=True)
 
 

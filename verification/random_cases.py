@@ -95,6 +95,14 @@ def _tubes(random: Random, diameter: float, length: float) -> tuple[Tube, ...]:
     )
 
 
+def _slender_tube(random: Random, diameter: float, length: float) -> Tube:
+    """Thick, and wound near the hoop. Few other tubes buckle as a corkscrew before their wall does."""
+    angles = random.uniform(45, 90) * np.resize([1, _pick(random, (1, -1, -1))], _pick(random, (2, 4, 8)))
+    fibre, wall = _pick(random, FIBRES), diameter / 2 / random.uniform(10, 14)
+    plies = [Ply(material=fibre, angle=float(angle), thickness=wall / len(angles)) for angle in angles]
+    return Tube(length=length, mean_diameter=diameter, plies=plies)
+
+
 def _joint(random: Random, tube: Tube, length: float) -> Joint:
     r = tube.mean_radius
     return Joint(
@@ -115,6 +123,9 @@ def random_case(seed: int, number: int) -> Case:
     diameter = _spread(random, 0.04, 0.3)
     length = diameter * _spread(random, 2, 100)
     tubes = _tubes(random, diameter, length)
+    if number % 16 == 15:
+        length = diameter * random.uniform(60, 100)
+        tubes = (_slender_tube(random, diameter, length),)
     ends = tuple(_pick(random, ENDS, (0.42, 0.28, 0.2, 0.1)) for _ in range(2))
     joints = (_joint(random, tubes[0], length),) if random.random() < 0.25 else ()
     used = {ply.material for tube in tubes for ply in tube.stack}

@@ -26,34 +26,31 @@ def faults(record: Record) -> Iterator[str]:
             yield f"{value['analysis']}, {value['name']}: a mesh error of {value['true']:.1%} and no warning"
     for check in record["checks"]:
         if check["verdict"] == "disagrees":
-            yield f"{check['method']} disagrees on {check['quantity']}: {check['analytical']} against {check['fe']}"
+            yield "{method} disagrees on {quantity}: {analytical} against {fe}".format(**check)
 
 
 def summary(records: Sequence[Record]) -> tuple[str, bool]:
     share = np.mean([all(map(honest, record["values"])) for record in records])
     found = [f"- Shaft {record['number']}: {fault}" for record in records for fault in faults(record)]
-    lines = [
-        f"{len(records)} shafts. Every mesh error is within twice the reported one, or below 0.1%, in {share:.1%}.",
-        "",
-        *_mesh_table(records),
-        "",
-        *_check_table(records),
-        "",
-        f"Faults: {len(found)}",
-        *found,
-    ]
-    return "\n".join(lines), bool(share >= HONEST_SHARE and not found)
+    opening = f"In {share:.1%} of {len(records)} shafts, every value's reported mesh error is honest."
+    lines = [opening, "", *_mesh_table(records), "", *_check_table(records), "", f"Faults: {len(found)}"]
+    return "\n".join([*lines, *found]), bool(share >= HONEST_SHARE and not found)
+
+
+def _line(*cells: object) -> str:
+    return f"| {' | '.join(map(str, cells))} |"
 
 
 def _mesh_table(records: Sequence[Record]) -> Iterator[str]:
-    yield "| Analysis | Values | Within twice the reported error, or 0.1% | Median true error | Largest | Largest with no warning |"
+    yield _line("Analysis", "Values", "Honest", "Median true error", "Largest", "Largest with no warning")
     yield "|---|--:|--:|--:|--:|--:|"
     for name in ("static", "buckling", "modal"):
         if values := [value for record in records for value in record["values"] if value["analysis"] == name]:
             errors = [value["true"] for value in values]
             unwarned = max((value["true"] for value in values if not value["warned"]), default=0.0)
             share = np.mean([honest(value) for value in values])
-            yield f"| `{name}` | {len(values)} | {share:.1%} | {np.median(errors):.3%} | {max(errors):.2%} | {unwarned:.2%} |"
+            sizes = (f"{size:.3%}" for size in (np.median(errors), max(errors), unwarned))
+            yield _line(f"`{name}`", len(values), f"{share:.1%}", *sizes)
 
 
 def _check_table(records: Sequence[Record]) -> Iterator[str]:
@@ -61,17 +58,15 @@ def _check_table(records: Sequence[Record]) -> Iterator[str]:
     for check in (check for record in records for check in record["checks"]):
         kind = check["quantity"].split(".")[1].replace("_", " ") if check["method"] == "Beam model" else ""
         groups[f"{check['method']}, {kind}".rstrip(", ")].append(check)
-    yield "| Method | Agrees | Outside validity | Disagrees | Median deviation | Largest | Median expected error |"
+    verdicts = ("agrees", "outside validity", "disagrees")
+    yield _line("Method", *map(str.capitalize, verdicts), "Median deviation", "Largest", "Median expected")
     yield "|---|--:|--:|--:|--:|--:|--:|"
-    for method, checks in groups.items():
-        counts = [
-            sum(c["verdict"] == verdict for c in checks)
-            for verdict in ("agrees", "outside validity", "disagrees")
-        ]
+    for method, checks in sorted(groups.items()):
+        counts = [sum(check["verdict"] == verdict for check in checks) for verdict in verdicts]
         valid = [c for c in checks if c["verdict"] != "outside validity" and c["deviation"] is not None]
         sizes = ["", "", ""]
         if valid:
-            deviations = np.abs([c["deviation"] for c in valid])
-            expected = np.median([c["expected_error"] for c in valid])
-            sizes = [f"{size:.1%}" for size in (np.median(deviations), deviations.max(), expected)]
-        yield f"| {' | '.join([method, *map(str, counts), *sizes])} |"
+            deviations = np.abs([check["deviation"] for check in valid])
+            expected = np.median([check["expected_error"] for check in valid])
+            sizes = [f"{size:.2%}" for size in (np.median(deviations), deviations.max(), expected)]
+        yield _line(method, *counts, *sizes)

@@ -15,23 +15,21 @@ from shaftfe.arrays import Array
 
 @dataclass(frozen=True)
 class _Solution:
-    frequency: float | None
+    frequency: float
     shear_share: float
     """The shear flexibility over the bending flexibility."""
     misfit: float
     """How far an uneven stiffness or mass takes the true shape from the assumed one, as an energy."""
-    force_share: float
-    """The share of the stiffness that the axial force gives or takes."""
 
 
-def timoshenko_frequency(shaft: Shaft, walls: Walls, axial_force: float = 0.0) -> Estimate:
+def timoshenko_frequency(shaft: Shaft, walls: Walls) -> Estimate:
     """The first bending frequency, Hz, with shear and rotary inertia, by Rayleigh's method (see `_solve`).
 
     On a uniform pinned shaft, 1/w^2 = m L^4 / (pi^4 EI) (1 + pi^2 EI / (GA L^2) + pi^2 J / (m L^2)) to
     first order, with m and J the mass and the diametral inertia per length.
     """
-    found, a = _solve(shaft, axial_force, refined=True), walls.compliance
-    error, failed = beam_theory_limits(shaft, walls, found.frequency or 0.0)
+    found, a = _solve(shaft, refined=True), walls.compliance
+    error, failed = beam_theory_limits(shaft, walls, found.frequency)
     coupling = float(np.max(a[:, 0, 2] ** 2 / (a[:, 0, 0] * a[:, 2, 2])))
     shear = found.shear_share / (1 + found.shear_share)
     inexact = 0.0 if shaft.ends == ("pinned", "pinned") else 0.1
@@ -39,30 +37,25 @@ def timoshenko_frequency(shaft: Shaft, walls: Walls, axial_force: float = 0.0) -
         value=found.frequency,
         method="Timoshenko",
         source="Timoshenko's beam by Rayleigh's method; on springs, Montagnier and Hochard (2004), Eq. 18",
-        expected_error=error
-        + shear * (0.05 + inexact + coupling)
-        + 0.5 * found.misfit
-        + inexact * found.force_share,
+        expected_error=error + shear * (0.05 + inexact + coupling) + 0.5 * found.misfit,
         failed=failed
         + broken(
             (
                 shaft.case.bearings,
                 "the shaft stands on bearings, and the formula's shape is that of one span",
             ),
-            (found.frequency is None, "the axial force buckles the beam"),
-            (found.force_share > 0.7, "the axial force, not the bending stiffness, sets the frequency"),
             (found.misfit > 0.2, "the stiffness or the mass is too uneven for a uniform beam's shape"),
         ),
     )
 
 
-def euler_bernoulli_frequency(shaft: Shaft, timoshenko: Estimate, axial_force: float = 0.0) -> Estimate:
+def euler_bernoulli_frequency(shaft: Shaft, timoshenko: Estimate) -> Estimate:
     """The handbook's f = (beta L)^2 / (2 pi L^2) sqrt(Ex I / m), Hz, with Ex = 1 / (t (A^-1)11).
 
     It holds while what it leaves out (shear, rotary inertia, the radius of each ply) is worth under 5%.
     """
-    frequency = _solve(shaft, axial_force, refined=False).frequency
-    excess = frequency / timoshenko.value - 1 if frequency and timoshenko.value else 0.0
+    frequency = _solve(shaft, refined=False).frequency
+    excess = frequency / timoshenko.value - 1 if timoshenko.value else 0.0
     left_out = f"it leaves out shear, rotary inertia and the plies' own radii, worth {excess:.1%} here"
     return Estimate(
         value=frequency,
@@ -106,61 +99,49 @@ def critical_length(shaft: Shaft, walls: Walls, euler_bernoulli: Estimate, frequ
 def beam_theory_limits(shaft: Shaft, walls: Walls, frequency: float) -> tuple[float, tuple[str, ...]]:
     """The error to expect of any beam in bending at this frequency, and the assumptions that fail.
 
-    A thin tube's section does not keep its shape: its own inertia strains it around the hoop, and
-    the ends hold its Poisson strain.
+    A thin tube's section does not keep its shape: its own inertia strains it around the hoop, a disc
+    dents it, and the ends hold its Poisson strain.
     """
     a, case = walls.compliance, shaft.case
     speed = 2 * np.pi * frequency * walls.radius * np.sqrt(walls.areal_mass)
     breathing = speed**2 * a[:, 1, 1]
     poisson = speed * np.sqrt(2 / a[:, 0, 0]) * np.abs(a[:, 0, 1])
     ends = 2.0 if "clamped" in shaft.ends or case.joint or len(case.segments) > 1 else 0.5
-    distortion = 0.5 * float(np.max(breathing + poisson)) + ends * walls.edge_effect(0)
+    discs = sum(disc.mass for disc in case.discs) / (2 * np.pi * walls.radius * walls.edge_length)
+    denting = breathing * discs / walls.areal_mass
+    distortion = 0.5 * float(np.max(breathing + poisson + denting)) + ends * walls.edge_effect(0)
     offset = float(np.max(np.abs(walls.ABD[:, 0, 3]) / (walls.ABD[:, 0, 0] * walls.radius)))
     short = f"the tube is too short to bend as a beam (L/D = {shaft.length / (2 * walls.radius.max()):.3g})"
-    error = 0.005 + 0.6 * offset + distortion + 0.02 * bool(case.joint)
+    error = 0.006 + 0.6 * offset + walls.thickness_effect(0) + distortion + 0.02 * bool(case.joint)
     return error, walls.not_a_round_tube() + broken((distortion > 0.08, short))
 
 
-def _solve(shaft: Shaft, axial_force: float, refined: bool) -> _Solution:
+def _solve(shaft: Shaft, refined: bool) -> _Solution:
     """Rayleigh-Ritz with the uniform beam's first mode, and one straight shape for each end that can move.
 
     The mode's bending moment and shear force weight the flexibility of each cell. On equal springs
     this is Eq. 18 of Montagnier and Hochard (2004).
     """
-    section, L, count = shaft.section, shaft.length, len(shaft.x)
+    section, L, cells = shaft.section, shaft.length, slice(len(shaft.x))
     xi = np.array([*shaft.x, *(lump.x for lump in shaft.lumps)]) / L
     w, slope, moment, shear = first_mode(shaft.ends, xi)
-    EI = section.EI if refined else section.EI_flat
-    bending = shaft.mean(1 / EI, moment[:count] ** 2)
-    shear_share = shaft.mean(shear[:count] ** 2 / section.GA) / (
-        L**2 * shaft.mean(moment[:count] ** 2) * bending
-    )
+    flexibility, weight = 1 / (section.EI if refined else section.EI_flat), moment[cells] ** 2
+    EI = 1 / shaft.mean(flexibility, weight)
+    shear_share = EI * shaft.mean(shear[cells] ** 2 / section.GA) / (L**2 * shaft.mean(weight))
     softening = 1 + shear_share if refined else 1.0
-    moves, move_slopes, K_moves = _end_motions(shaft, xi, 1 / bending, refined)
-    shapes, slopes = np.vstack([w, moves]), np.vstack([slope, move_slopes]) / L
-    turns = np.vstack([slopes[0] / softening, slopes[1:]])
+    moves, move_slopes, K_moves = _end_motions(shaft, xi, EI, refined)
+    shapes, turns = np.vstack([w, moves]), np.vstack([slope / softening, move_slopes]) / L
     mass = np.array([*section.mass * shaft.width, *(lump.mass for lump in shaft.lumps)])
     rotary = np.array([*refined * section.polar / 2 * shaft.width, *(lump.diametral for lump in shaft.lumps)])
-    springs = np.array([lump.stiffness for lump in shaft.lumps])
-    M = (shapes * mass) @ shapes.T + (turns * rotary) @ turns.T
-    K = (shapes[:, count:] * springs) @ shapes[:, count:].T
-    K[0, 0] += shaft.mean(moment[:count] ** 2) / (bending * softening * L**3)
+    springs = np.array([*np.zeros(len(shaft.x)), *(lump.stiffness for lump in shaft.lumps)])
+    M, K = (shapes * mass) @ shapes.T + (turns * rotary) @ turns.T, (shapes * springs) @ shapes.T
+    K[0, 0] += EI * shaft.mean(weight) / (softening * L**3)
     K[1:, 1:] += K_moves
-    preload = axial_force * (slopes[:, :count] * shaft.width) @ slopes[:, :count].T
     lower = np.linalg.inv(np.linalg.cholesky(M))
-    unloaded, loaded = np.linalg.eigvalsh(lower @ np.array([K, K + preload]) @ lower.T)
-    first = _rigid_motions(shaft) if _rigid_motions(shaft) < len(K) else 0
-    own = (shapes[0, :count] ** 2 * mass[:count]).sum() + (turns[0, :count] ** 2 * rotary[:count]).sum()
-    carried = (shapes[0, count:] ** 2 * mass[count:]).sum() + (turns[0, count:] ** 2 * rotary[count:]).sum()
-    misfit = shaft.unevenness(1 / EI, moment[:count] ** 2) + 0.2 * shaft.unevenness(
-        section.mass, w[:count] ** 2
-    )
-    return _Solution(
-        frequency=float(np.sqrt(loaded[first]) / (2 * np.pi)) if loaded[first] > 0 else None,
-        shear_share=shear_share,
-        misfit=misfit + 0.5 * carried / (own + carried),
-        force_share=abs(loaded[first] - unloaded[first]) / max(unloaded[first], loaded[first], 1e-300),
-    )
+    root = np.linalg.eigvalsh(lower @ K @ lower.T)[_rigid_motions(shaft)]
+    carried = 1 - (shapes[0] ** 2 * mass + turns[0] ** 2 * rotary)[cells].sum() / M[0, 0]
+    uneven = shaft.unevenness(flexibility, weight) + 0.1 * shaft.unevenness(section.mass, w[cells] ** 2)
+    return _Solution(float(np.sqrt(max(root, 0.0)) / (2 * np.pi)), shear_share, uneven + 0.3 * carried)
 
 
 def _rigid_motions(shaft: Shaft) -> int:

@@ -98,7 +98,7 @@ def _beam_error(shaft: Shaft, walls: Walls, root: float, shear: float) -> float:
     a = walls.compliance
     poisson = float(np.max((root * walls.radius / shaft.length) ** 2 * (1 + np.abs(a[:, 0, 1]) / a[:, 0, 0])))
     ends = 4.0 if "clamped" in shaft.ends or shaft.case.joint else 1.0
-    thick = 0.1 * min(1 / walls.slenderness, 0.1)
+    thick = 0.1 * min(1 / walls.slenderness, 0.1) + walls.thickness_effect(0)
     return 0.01 + thick + poisson + 0.3 * shear + ends * walls.edge_effect(0) + 0.03 * bool(shaft.case.joint)
 
 

@@ -19,7 +19,7 @@ _BEAMS = {
 }
 """For each pair of edges, the matching beam's beta L, and its shear energy over its bending energy."""
 
-_CENTRES = np.linspace(-1, 1, 21)
+_CENTRES = np.sinh(np.linspace(-4.5, 4.5, 61)) / np.sinh(4.5)
 
 
 def ring_frequency(walls: Walls, axial_force: float = 0.0) -> tuple[Estimate, int]:
@@ -36,39 +36,64 @@ def ring_frequency(walls: Walls, axial_force: float = 0.0) -> tuple[Estimate, in
     guess = np.sqrt(max(root, 1) * r / L) * (r**2 / (a[:, 0, 0] * walls.flexure[:, 1, 1])) ** 0.125
     n = np.unique(np.round(np.linspace(max(2, 0.5 * guess.min()), 3 + 1.2 * guess.max(), 10)))
     shear = (r**2 * a[:, 2, 2] / (a[:, 0, 0] * L**2))[:, None] / n**2
-    target = root**4 / (1 + shear_weight * shear)
-    half_step = np.sqrt((target * shear + np.sqrt((target * shear) ** 2 + 4 * target)) / 2) * r[:, None] / L
-    squares = _two_waves(walls, n, half_step, axial_force)
-    blended = walls.weight @ squares / walls.weight.sum()
-    best = int(blended.argmin())
-    frequency = float(np.sqrt(blended[best]) / (2 * np.pi))
-    through = walls.shear_share(np.full(len(r), n[best]), half_step[:, best])
-    ring = walls.flexure[:, 1, 1] * (n[best] ** 2 - 1) ** 2 / (walls.areal_mass * r**4 * (1 + n[best] ** -2))
-    ends = float(np.clip(1 - walls.weight @ ring / blended[best], 0, 1)) if frequency else 0.0
-    spread = float(np.sqrt(squares[:, best].max() / squares[:, best].min())) - 1 if squares.min() > 0 else 0.0
-    short = float(np.max(walls.edge_length)) / L
-    estimate = Estimate(
-        value=frequency,
+    quartic = root**4 / (1 + shear_weight * shear)
+    half_step = (
+        np.sqrt((quartic * shear + np.sqrt((quartic * shear) ** 2 + 4 * quartic)) / 2) * r[:, None] / L
+    )
+    found = _two_waves(walls, n, half_step, axial_force)
+    best = int(np.argmin(walls.weight @ found[0]))
+    stretching = quartic[:, best] * r**2 / (a[:, 0, 0] * walls.areal_mass * (L * n[best]) ** 4)
+    return _estimate(walls, n[best], half_step[:, best], stretching, *found[..., best]), int(n[best])
+
+
+def _estimate(
+    walls: Walls, n: float, half_step: Array, stretching: Array, square: Array, endless: Array, centre: Array
+) -> Estimate:
+    """Arrays have a value for each wall. `stretching` is the part of w^2 that the beam's mode gets right."""
+    blended = float(walls.weight @ square)
+    stretched, added = (walls.weight @ part / max(blended, 1e-300) for part in (stretching, square - endless))
+    helical = float(np.max(np.minimum(centre / np.maximum(half_step, 1e-9), 1)))
+    ends = (0.1 + 0.5 * helical + walls.sleeved) * max(stretched, added)
+    ends += 0.6 * ("disc" in walls.edges) * abs(added - stretched)
+    through = walls.shear_share(n, half_step + centre)
+    spread = float(np.sqrt(square.max() / square.min())) - 1 if square.min() > 0 else 0.0
+    short = float(np.max(walls.edge_length)) / walls.length
+    curling = _curling(walls) if "free" in walls.edges else 0.0
+    wall = 0.01 + 0.1 / walls.slenderness + through
+    return Estimate(
+        value=blended**0.5 / (2 * np.pi),
         method="Flügge ring mode",
         source="Flügge's shell equations, with a beam's mode along the tube",
-        expected_error=0.01 + 0.1 / walls.slenderness + 1.0 * through + 0.1 * ends + 0.5 * spread + 3 * short,
+        expected_error=wall + min(ends, 1.0) + 0.7 * spread + 3 * short + curling,
         failed=walls.not_a_round_tube()
         + walls.not_thin()
+        + walls.loose_sleeve()
         + broken(
-            (not frequency, "the axial force buckles the wall"),
+            (not blended, "the axial force buckles the wall"),
             (through > 0.15, "the wall shears through its thickness, which thin-shell theory leaves out"),
             (spread > 0.25, f"the wall's own ring frequency changes by {spread:.0%} along the shaft"),
             (short > 0.05, "the tube is so short that its ends hold the wall from bending"),
+            (curling > 0.2, "this wall curls as it bends, so the free edge has a lower mode of its own"),
         ),
     )
-    return estimate, int(n[best])
+
+
+def _curling(walls: Walls) -> float:
+    """How far a ring's frequency falls when it is free to curl, twist and lengthen, as near a free edge."""
+    in_a_tube = np.linalg.inv(walls.ABD[:, [[1], [2], [4]], [1, 2, 4]])[:, 2, 2]
+    return float(np.sqrt(np.max(np.linalg.inv(walls.flexure)[:, 1, 1] / in_a_tube))) - 1
 
 
 def _two_waves(walls: Walls, n: Array, half_step: Array, axial_force: float) -> Array:
-    """w^2 (walls, n) at which two waves, 2 `half_step` apart in p, have one frequency."""
-    r = walls.radius
-    table = flugge.coefficients(walls.ABD, r, n)
-    p = half_step[..., None] * np.concatenate([_CENTRES - 1, _CENTRES + 1])
-    roots = flugge.lowest_root(flugge.stiffness(table, p, axial_force / (2 * np.pi * r)))
-    level = flugge.level_pair(roots[..., : len(_CENTRES)], roots[..., len(_CENTRES) :])[0]
-    return level / (walls.areal_mass * r**2)[:, None]
+    """Three arrays (walls, n): the w^2 that two waves share, 2 `half_step` apart in p; the least w^2 of
+    any one wave; and the pair's mean |p|, which is zero unless coupling twists the mode into a helix.
+    """
+    r, half = walls.radius, half_step[..., None]
+    reach = half_step + 0.5 * n
+    centres = reach[..., None] * _CENTRES
+    p = np.concatenate([centres - half, centres + half], axis=-1)
+    K = flugge.stiffness(flugge.coefficients(walls.ABD, r, n), p, axial_force / (2 * np.pi * r))
+    roots = flugge.lowest_root(K)
+    level, index = flugge.level_pair(roots[..., : len(_CENTRES)], roots[..., len(_CENTRES) :])
+    inertia = (walls.areal_mass * r**2)[:, None]
+    return np.array([level / inertia, roots.min(axis=-1) / inertia, np.abs(reach * _CENTRES[index])])

@@ -16,6 +16,10 @@ from shaftfe.laminate import Laminate
 CELLS = 24
 """About this many cells make up the shaft. The midpoint rule on them is good to 0.1%."""
 
+_ROD_B = np.array([[1, 1, 2], [1, 1, 2], [2, 2, 3]])
+_ROD_D = np.array([[0, 0, 1], [0, 0, 1], [1, 1, 3]])
+"""The weights of B/r and D/r^2 in a rod, where only the shear strain grows with the radius."""
+
 
 @dataclass(frozen=True)
 class Section:
@@ -34,24 +38,23 @@ class Section:
 
     @classmethod
     def of(cls, laminate: Laminate, r: float, fraction: Array) -> Section:
-        """With q = 1 + z/r, strains and areas both grow as q, so the wall's stiffness is A + 3B/r + 3D/r^2.
+        """With q = 1 + z/r, a ply's area grows as q, and so do its strains in bending and in twist.
 
-        That is exact for a homogeneous section, hollow or solid. The shear factor is Cowper's for
-        nu = 0: 1/2 for a thin tube and 6/7 for a solid shaft.
+        So the wall's stiffness in bending is A + 3B/r + 3D/r^2. This is exact for a homogeneous section,
+        hollow or solid. The shear factor is Cowper's for nu = 0: 1/2 for a thin tube and 6/7 for a solid.
         """
         ABD, t = laminate.ABD(fraction), laminate.thickness
-        A = ABD[:, :3, :3]
-        flat, a = np.linalg.inv([A, A + 3 * ABD[:, :3, 3:] / r + 3 * ABD[:, 3:, 3:] / r**2])
+        A, b, d = ABD[:, :3, :3], ABD[:, :3, 3:] / r, ABD[:, 3:, 3:] / r**2
+        flat, bent, twisted = np.linalg.inv([A, A + 3 * b + 3 * d, A + _ROD_B * b + _ROD_D * d])
         growth = 1 + (t / r) ** 2 / 4
-        scale = np.array([growth**0.5, 1 / r])
         bore = ((r - t / 2) / (r + t / 2)) ** 2
         shear_factor = 6 / (7 + 20 * bore / (1 + bore) ** 2)
         radii, ones = r + laminate.z, np.ones(len(fraction))
         return cls(
-            EI=np.pi * r**3 / a[:, 0, 0],
+            EI=np.pi * r**3 / bent[:, 0, 0],
             EI_flat=np.pi * r**3 * growth / flat[:, 0, 0],
             GA=shear_factor * 2 * np.pi * r / flat[:, 2, 2],
-            rod=2 * np.pi * r * np.linalg.inv(a[:, ::2, ::2] * np.outer(scale, scale)),
+            rod=2 * np.pi * r * np.linalg.inv(twisted[:, ::2, ::2] / [[1, r], [r, r * r]]),
             mass=np.pi * (laminate.densities @ np.diff(radii**2)) * ones,
             polar=np.pi / 2 * (laminate.densities @ np.diff(radii**4)) * ones,
         )

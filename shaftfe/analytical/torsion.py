@@ -95,7 +95,13 @@ def rod_modes(shaft: Shaft, held: bool) -> tuple[np.ndarray, np.ndarray]:
 def _rod_error(shaft: Shaft, walls: Walls) -> float:
     jointed = 1 - walls.length / shaft.length
     thick = min(1 / walls.slenderness, 1 / THIN)
-    return 0.003 + walls.edge_effect(2) + 0.05 * thick + (0.01 + 0.1 * jointed if shaft.case.joint else 0.0)
+    return (
+        0.003
+        + 1.2 * walls.edge_effect(2)
+        + walls.thickness_effect(2)
+        + 0.05 * thick
+        + (0.01 + 0.1 * jointed if shaft.case.joint else 0.0)
+    )
 
 
 def _not_a_rod(shaft: Shaft, walls: Walls) -> tuple[str, ...]:

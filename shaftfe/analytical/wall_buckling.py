@@ -14,6 +14,8 @@ from shaftfe.arrays import Array
 
 _P = np.geomspace(0.003, 60, 120)
 _BOTH_WAYS = np.concatenate([-_P, _P])
+_CENTRES = np.linspace(-1, 1, 61)
+_WAVES = np.array([0.0, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 30])
 _FLUGGE = "Flügge's shell equations with the full ABD, after Montagnier and Hochard (2004)"
 
 
@@ -32,11 +34,8 @@ def wall_buckling(walls: Walls) -> WallBuckling:
     compression = compression_force(walls)
     long, finite, n, p = _search(walls, force)
     used = max(-force, 0.0) / compression.value if compression.value else 0.0
-    shared = (
-        walls.not_a_round_tube()
-        + walls.not_thin()
-        + _free_edge(walls)
-        + broken((used > 0.5, "the compressive force is near the wall's own buckling force"))
+    shared = _not_a_held_shell(walls) + broken(
+        (used > 0.5, "the compressive force is near the wall's own buckling force")
     )
     finites = [_finite(walls, finite[:, i], n[:, i], p[:, i], used, shared) for i in (0, 1)]
     longs = [_long(walls, long[:, i], finites[i]) for i in (0, 1)]
@@ -60,33 +59,37 @@ def long_tube_torques(ABD: Array, radius: Array | float) -> Array:
 
 
 def compression_force(walls: Walls) -> Estimate:
-    """The least compressive force, N, of any wave that fits the free length, but for Euler's (n = 1).
+    """The compressive force, N, that buckles the wall, in any number of waves but Euler's one.
 
-    An isotropic tube gives the classical 2 pi E t^2 / sqrt(3 (1 - nu^2)), or 3/5 of it if it is long.
+    Two waves fit the buckle to the free length, as for a torque. A thin isotropic tube gives the classical
+    2 pi E t^2 / sqrt(3 (1 - nu^2)), or down to 3/5 of it if it is long.
     """
-    n = np.array([0.0, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 19, 24, 30])
-    n = n[n <= 4 + 2 * math.sqrt(float(np.max(walls.radius / walls.thickness)))]
-    half_wave = np.pi * float(walls.radius.min()) / walls.length
-    p = np.geomspace(half_wave, max(8 * float(np.max(walls.radius / walls.edge_length)), 4 * half_wave), 40)
-    K = flugge.stiffness(flugge.coefficients(walls.ABD, walls.radius, n), np.concatenate([-p, p]))
-    flow = flugge.lowest_root(K).reshape(len(walls.radius), 2 * len(n), -1) / p**2
-    forces = 2 * np.pi * walls.radius[:, None, None] * flow
-    wall, wave, at = np.unravel_index(forces.argmin(), forces.shape)
-    least = float(forces[wall, wave, at])
-    shorter = float(forces[..., p >= 3 * half_wave].min()) / least - 1
-    shear = walls.shear_share(np.full(len(walls.radius), n[wave // 2]), np.full(len(walls.radius), p[at]))
+    r, count = walls.radius, len(walls.radius)
+    n = _WAVES[: 3 + np.searchsorted(_WAVES, 2 * math.sqrt(float(np.max(r / walls.thickness))))]
+    half_wave = np.pi * float(r.min()) / walls.length
+    half_step = half_wave * (1.0, 1.43, 2.0)[walls.edges.count("disc")]
+    reach = np.arcsinh(max(5 * float(np.max(r / walls.edge_length)) / half_wave, 4))
+    centres = half_wave * np.sinh(reach * _CENTRES)
+    p = np.concatenate([centres - half_step, centres + half_step])
+    roots = flugge.lowest_root(flugge.stiffness(flugge.coefficients(walls.ABD, r, n), p))
+    forces = 2 * np.pi * r[:, None, None] * roots / np.maximum(p**2, 1e-12)
+    levels, index = flugge.level_pair(forces[..., : len(centres)], forces[..., len(centres) :])
+    wall, wave = np.unravel_index(levels.argmin(), levels.shape)
+    least = float(levels[wall, wave])
+    wavenumber = abs(centres[index[wall, wave]]) + half_step
+    shear = walls.shear_share(n[wave], wavenumber)
+    ends = max(least / float(forces[..., np.abs(p) >= half_wave].min()) - 1, 0.0)
+    ends += 0.5 * ("disc" in walls.edges) * half_step / wavenumber
     return Estimate(
         value=least,
         method="Flügge, compression",
         source=_FLUGGE,
-        expected_error=0.1 + shorter + shear,
-        failed=walls.not_a_round_tube()
-        + walls.not_thin()
-        + _free_edge(walls)
+        expected_error=0.15 + ends + shear + walls.sleeved,
+        failed=_not_a_held_shell(walls)
         + _sheared(shear)
         + broken(
-            (shorter > 0.25, "the buckle is about as long as the tube, so the ends matter"),
-            (len(walls.radius) > 1, "the wall changes along the shaft, and the formula takes the weakest"),
+            (ends > 0.25, "the buckle is about as long as the tube, so much depends on its ends"),
+            (count > 1, "the wall changes along the shaft, and the formula takes the weakest"),
         ),
     )
 
@@ -117,17 +120,20 @@ def _finite(
     walls: Walls, torques: Array, n: Array, p: Array, used: float, shared: tuple[str, ...]
 ) -> Estimate:
     """Two waves whose p differ by 2 pi r / L, so that the buckle vanishes at both ends."""
-    shear = walls.shear_share(n, p)
-    spread = float(torques.max() / torques.min()) - 1 if torques.min() > 0 else 0.0
+    value, shear = float(walls.blend(torques)), walls.shear_share(n, p)
+    uneven = value / float(torques.min()) - 1 if value else 0.0
     fit = float(np.max(np.pi * walls.radius / walls.length / p))
+    ends = (0.3 * fit + 0.17 * walls.edges.count("diaphragm")) * fit + 0.2 * walls.sleeved
     return Estimate(
-        value=float(walls.blend(torques)),
+        value=value,
         method="Flügge, finite tube",
         source=_FLUGGE,
-        expected_error=0.03 + 0.25 * fit**2 + shear + 0.3 * spread + 0.2 * used + 0.2 / walls.slenderness,
+        expected_error=0.02 + ends + 1.2 * shear + uneven + 0.2 * used + 0.2 / walls.slenderness,
         failed=shared
         + _sheared(shear)
-        + broken((spread > 0.6, f"the wall's resistance changes by {spread:.0%} along the shaft")),
+        + broken(
+            (uneven > 0.25, "the wall is so uneven along the shaft that its weakest part buckles alone")
+        ),
     )
 
 
@@ -156,7 +162,7 @@ def _handbook(walls: Walls, long: Estimate, finites: list[Estimate]) -> Estimate
     smeared, stacked, coupled = long_tube_torques(_simplified(walls.ABD[i], a[i], t[i]), r[i])
     finite = min(estimate.value or 0.0 for estimate in finites)
     steps = {
-        "Flügge's shell in place of Donnell's coefficient 0.272": smeared.mean(),
+        "Donnell's 0.272 being too high": smeared.mean(),
         "the stacking order": stacked.mean(),
         "the coupling of an unsymmetric or unbalanced wall": coupled.mean(),
         "the weaker direction": coupled.min(),
@@ -165,8 +171,10 @@ def _handbook(walls: Walls, long: Estimate, finites: list[Estimate]) -> Estimate
     }
     values = np.array([torques[i], *steps.values()])
     changes = np.divide(values[1:], values[:-1], out=np.ones(len(steps)), where=values[:-1] > 0) - 1
-    sized = "; ".join(
-        f"{name} {change:+.0%}" for name, change in zip(steps, changes, strict=True) if abs(change) > 0.005
+    sized = ", ".join(
+        f"{change:+.0%} for {name}"
+        for name, change in zip(steps, changes, strict=True)
+        if abs(change) > 0.005
     )
     layers = float(np.abs(changes[1:4]).sum())
     return Estimate(
@@ -186,7 +194,7 @@ def _handbook(walls: Walls, long: Estimate, finites: list[Estimate]) -> Estimate
             (changes[5] > 0.1, _not_long(walls)),
             (force and abs(changes[4]) > 0.03, "the formula leaves out the axial force"),
         ),
-        note=f"From the formula to Flügge's finite tube, each in turn: {sized}." if finite else "",
+        note=f"Its corrections, in turn: {sized}. Together they give {finite:.0f} N m." if finite else "",
     )
 
 
@@ -211,10 +219,11 @@ def _not_long(walls: Walls) -> str:
     )
 
 
-def _free_edge(walls: Walls) -> tuple[str, ...]:
-    return broken(
+def _not_a_held_shell(walls: Walls) -> tuple[str, ...]:
+    free = broken(
         ("free" in walls.edges, "nothing holds the free end round, so the wall buckles there first")
     )
+    return walls.not_a_round_tube() + walls.not_thin() + (walls.loose_sleeve() or free)
 
 
 def _sheared(share: float) -> tuple[str, ...]:

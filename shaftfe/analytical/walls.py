@@ -13,6 +13,7 @@ from shaftfe.arrays import Array
 from shaftfe.case import Case
 from shaftfe.laminate import Laminate
 
+ENDS = ("first", "second")
 THIN = 8
 """The least R/t at which a thin-shell formula is trusted."""
 
@@ -26,6 +27,8 @@ class Walls:
     """Between the overlaps of any joints."""
     ABD: Array
     shear: Array
+    squeeze: Array
+    """The energy of the stress through the wall, as a matrix (walls, 3, 3) on the membrane strains."""
     radius: Array
     thickness: Array
     areal_mass: Array
@@ -34,9 +37,7 @@ class Walls:
 
     @classmethod
     def of(cls, case: Case) -> Walls:
-        first, second = (
-            case.joints[end].overlap if end in case.joints else 0.0 for end in ("first", "second")
-        )
+        first, second = (case.joints[end].overlap if end in case.joints else 0.0 for end in ENDS)
         length, start, rows = case.length - first - second, -first, []
         for tube in case.segments:
             low, high = max(start, 0.0), min(start + tube.length, length)
@@ -47,18 +48,29 @@ class Walls:
                 weight = np.diff(cuts / length - np.sin(2 * np.pi * cuts / length) / (2 * np.pi))
                 sizes = (tube.mean_radius, laminate.thickness, laminate.inertia()[0])
                 constants = (np.full(len(weight), size) for size in sizes)
-                rows.append((laminate.ABD(fraction), laminate.shear(fraction), *constants, weight))
+                squeeze = _squeeze(laminate, fraction, tube.mean_radius)
+                rows.append((laminate.ABD(fraction), laminate.shear(fraction), squeeze, *constants, weight))
             start += tube.length
         return cls(case, length, *(np.concatenate(column) for column in zip(*rows, strict=True)))
 
     @property
     def edges(self) -> tuple[str, str]:
-        """Each end of the free length is a "disc", which a sleeve counts as, a "diaphragm" or "free"."""
-        first, second = (
-            end if end in ("diaphragm", "free") and name not in self.case.joints else "disc"
-            for name, end in zip(("first", "second"), self.case.supports.ends, strict=True)
-        )
+        """How each end holds the wall: as a "disc", as a "diaphragm", or not at all ("free")."""
+        first, second = (end if end in ("diaphragm", "free") else "disc" for end in self.case.supports.ends)
         return first, second
+
+    @property
+    def sleeved(self) -> float:
+        """The length of the fittings over the free length. The wall's formulas take a fitting as rigid."""
+        return (
+            sum(joint.overlap + joint.fitting_extension for joint in self.case.joints.values()) / self.length
+        )
+
+    def loose_sleeve(self) -> tuple[str, ...]:
+        loose = any(
+            end in self.case.joints and edge != "disc" for end, edge in zip(ENDS, self.edges, strict=True)
+        )
+        return broken((loose, "a fitting with no disc on its end neither holds the wall nor leaves it free"))
 
     @cached_property
     def compliance(self) -> Array:
@@ -86,13 +98,34 @@ class Walls:
         with np.errstate(divide="ignore"):
             return self.weight.sum() / np.tensordot(self.weight, 1 / values, axes=1)
 
-    def shear_share(self, n: Array, p: Array) -> float:
-        """Transverse shear energy over bending energy in the wave (n, p) of each wall, at its largest."""
-        along, around = self.flexure[:, 0, 0] * p**2, self.flexure[:, 1, 1] * n**2
-        twisting = (self.flexure[:, 0, 1] + 2 * self.flexure[:, 2, 2]) * np.array([n**2, p**2])
-        x, y = p * (along + twisting[0]), n * (around + twisting[1])
-        energy = x**2 / self.shear[:, 0, 0] + y**2 / self.shear[:, 1, 1]
-        return float(np.max(energy / (np.abs(p * x) + np.abs(n * y)) / self.radius**2))
+    def shear_share(self, n: Array | float, p: Array | float) -> float:
+        """Transverse shear energy over bending energy in the wave (n, p or -p), at its largest of any wall."""
+        p, n, _ = np.broadcast_arrays(np.array([[1.0], [-1.0]]) * p, n, self.radius)
+        curvature = np.array([p * p, n * n, 2 * p * n])
+        moment = np.einsum("wij,jsw->isw", self.flexure, curvature)
+        force = p * moment[[0, 2]] + n * moment[[2, 1]]
+        energy = np.einsum("isw,wij,jsw->sw", force, self._shear_compliance, force)
+        return float(np.max(energy / (curvature * moment).sum(axis=0) / self.radius**2))
+
+    @cached_property
+    def _shear_compliance(self) -> Array:
+        return np.linalg.inv(self.shear)
+
+    def thickness_effect(self, component: int) -> float:
+        """A bound on how thickness changes a coupled wall's axial (0) or shear (2) compliance.
+
+        A membrane relaxes by straining the other ways. How those strains vary through the wall matters
+        to first order in t/r where the wall is unsymmetric, and to second order everywhere. Plies with
+        opposite hoop stresses also squeeze the wall between them, which shell theory leaves out.
+        """
+        strain, r = self.compliance[:, component], self.radius
+        moment = np.einsum("wij,wj->wi", self.ABD[:, :3, 3:], strain) / r[:, None]
+        shifts = np.abs(strain * moment)
+        first = shifts.sum(axis=1) - shifts[:, component]
+        second = np.einsum("wi,wij,wj->w", moment, self.compliance, moment)
+        locked = (self.ABD[:, component, component] * strain[:, component] - 1) * (self.thickness / r) ** 2
+        squeeze = np.einsum("wi,wij,wj->w", strain, self.squeeze, strain)
+        return float(np.max((1.5 * first + 4 * second + squeeze) / strain[:, component] + 0.25 * locked))
 
     def edge_effect(self, component: int) -> float:
         """A bound on how much the ends and steps change the axial (0) or the shear (2) compliance.
@@ -125,3 +158,12 @@ class Walls:
 
     def not_thin(self) -> tuple[str, ...]:
         return broken((self.slenderness < THIN, f"the wall is thick (R/t = {self.slenderness:.3g})"))
+
+
+def _squeeze(laminate: Laminate, fraction: Array, r: float) -> Array:
+    """The stress through the wall is the hoop stress integrated from the bore, over r."""
+    thickness = np.diff(laminate.z)
+    gained = laminate.Qbar(fraction)[..., 1, :] * thickness[:, None] / r
+    middle = np.cumsum(gained, axis=1) - gained / 2
+    compliance = thickness / np.array([material.elastic.E3 for material in laminate.materials])
+    return sum((part.swapaxes(1, 2) * compliance) @ part for part in (middle, gained / 12**0.5))

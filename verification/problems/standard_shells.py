@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
+import skfem
 
 from shaftfe import fem
 from shaftfe.case import Ply, PlyMaterial
@@ -34,9 +35,7 @@ LEISSA = ((20, 20, 1, 0.0161063), (20, 4, 2, 0.121249), (20, 4, 3, 0.129881), (5
 
 def _deflection(panel: Panel, section: np.ndarray, free: np.ndarray, load: np.ndarray) -> np.ndarray:
     K = fem.shell_stiffness.assemble(panel.basis, section=section)
-    solution = np.zeros(panel.basis.N)
-    solution[free] = fem.factorize(K[free][:, free])(load[free])
-    return panel.basis.displacements(solution)
+    return panel.basis.displacements(skfem.solve(*skfem.condense(K, load, I=free)))
 
 
 def pinched_cylinder(cells: int) -> float:
@@ -114,7 +113,7 @@ def rows() -> Iterator[Row]:
     )
     for slenderness, length, waves, reference in LEISSA:
         yield row(
-            problem=f"Cylinder on diaphragms, R/t = {slenderness}, L/R = {length}, n = {waves}: frequency parameter",
+            problem=f"Frequency on diaphragms, R/t = {slenderness}, L/R = {length}, n = {waves}",
             source="Leissa, NASA SP-288",
             reference=reference,
             value=leissa_frequency(slenderness, length, waves, 4),
