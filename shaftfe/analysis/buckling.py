@@ -99,7 +99,7 @@ def _on_shell(job: Job) -> BucklingResult:
 
 def _mode(found: Converged[_Loads], name: str) -> BucklingMode:
     critical = found.answer[name]
-    return BucklingMode(critical.load, critical.waves, found.errors[name], critical.shape)
+    return BucklingMode(critical.load, critical.waves, found.errors.get(name), critical.shape)
 
 
 def _overload_warnings(result: BucklingResult) -> tuple[str, ...]:
@@ -117,8 +117,8 @@ class _Buckling(Problem[_Loads]):
     likely_waves: int
     """Where the search starts."""
 
-    def __init__(self, short_waves: ShortWaves) -> None:
-        self._short_waves = short_waves
+    def __init__(self, short_waves: ShortWaves, held: float = 0.0) -> None:
+        self._short_waves, self._held = short_waves, held
         self._latest: _Loads = {}
 
     @abstractmethod
@@ -135,13 +135,15 @@ class _Buckling(Problem[_Loads]):
             hint = self._latest.get(name) or next(iter(found.values()), None)
             first = harmonic_of(model, hint.waves if hint else self.likely_waves)
             others = sorted(model.reduction.harmonics, key=lambda harmonic: abs(harmonic - first))
-            found[name] = _lowest(model, pencil, others, hint.load if hint else None)
+            found[name] = _lowest(model, pencil, self._held, others, hint.load if hint else None)
         self._latest = found
         return found
 
     def repeat(self, answer: _Loads, model: ShellModel) -> Values:
         return {
-            name: _lowest(model, pencil, [harmonic_of(model, answer[name].waves)], answer[name].load).load
+            name: _lowest(
+                model, pencil, self._held, [harmonic_of(model, answer[name].waves)], answer[name].load
+            ).load
             for name, pencil in self.pencils(model).items()
         }
 
@@ -168,10 +170,6 @@ class _Torque(_Buckling):
     subject = "the buckling torque"
     likely_waves = 2
 
-    def __init__(self, short_waves: ShortWaves, held: float) -> None:
-        super().__init__(short_waves)
-        self._held = held
-
     def pencils(self, model: ShellModel) -> dict[str, _Pencil]:
         def pencil(sign: int, harmonic: int) -> tuple[Matrix, Matrix]:
             K = model.stiffness(harmonic)
@@ -185,20 +183,29 @@ class _Torque(_Buckling):
         return wall.torque(self._held)
 
 
-def _lowest(model: ShellModel, pencil: _Pencil, harmonics: Iterable[int], guess: float | None) -> _Critical:
+def _lowest(
+    model: ShellModel, pencil: _Pencil, held: float, harmonics: Iterable[int], guess: float | None
+) -> _Critical:
     """Solve the first harmonic. One factorisation then clears each of the others, unless it lies lower."""
     best = None
     for harmonic in harmonics:
         K, B = pencil(harmonic)
         if best and clear_below(K, B, best[1].value):
             continue
-        unloaded = K is model.stiffness(harmonic)
-        if not unloaded and cholesky(K) is None:  # on this mesh the held force alone is too much
+        if held < 0 and cholesky(K) is None:  # on this mesh the held force alone is too much
             return _Critical(0.0, harmonic, None)
-        solve = model.solver if unloaded and model.mesh.sectors == 1 else None
-        best = harmonic, lowest_root(K, B, guess=best[1].value if best else guess, solve=solve)
+        solve = model.solver if not held and model.mesh.sectors == 1 else None
+        product = partial(_forces, model, harmonic, held)
+        root = lowest_root(K, B, guess=best[1].value if best else guess, solve=solve, product=product)
+        if best is None or root.value < best[1].value:
+            best = harmonic, root
     assert best is not None
     harmonic, root = best
     vector = model.reduction.expand(harmonic, root.vector)
     shape = ShellShape(model.mesh, model.frames, harmonic, vector)
     return _Critical(root.value, waves_around(model, harmonic, vector), shape)
+
+
+def _forces(model: ShellModel, harmonic: int, held: float, vector: Array) -> Array:
+    forces = model.elastic_forces(harmonic, vector)
+    return forces + held * (model.per_tension.at(harmonic) @ vector) if held else forces

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -17,9 +18,6 @@ from shaftfe.models.shell.walls import segment_laminates
 
 Answer = TypeVar("Answer")
 Values = Mapping[str, float]
-
-_SAFE_RATIO = 8
-"""Halving the elements is taken to cut the error by this. Once they are small, it cuts it by 16."""
 
 _MANY_UNKNOWNS = 20_000
 
@@ -69,6 +67,8 @@ class Problem(ABC, Generic[Answer]):
 
     subject: str
     """What is solved for, in words that fit "The mesh error of ... is"."""
+    order = 3
+    """The power of the element size that the error is taken to fall with. In the limit it is 4."""
 
     @abstractmethod
     def solve(self, model: ShellModel) -> Answer:
@@ -134,42 +134,44 @@ def converge(job: Job, problem: Problem[Answer], *, symmetric: bool = False) -> 
 
 
 def _refine(shells: Shells, problem: Problem[Answer], plan: MeshPlan) -> Converged[Answer]:
-    levels: dict[MeshPlan, MeshLevel] = {}
+    case, levels = shells.case, {}
     while True:
         model = shells.model(plan)
         answer = problem.solve(model)
-        needed = plan.resolving(problem.waves(answer), sector_step(shells.case))
+        waves = problem.waves(answer)
+        needed = plan.resolving(waves, sector_step(case))
         if needed != plan and needed.affordable():
             plan = needed
             continue
         values, coarse = problem.values(answer), plan.coarser()
         before = problem.repeat(answer, shells.model(coarse))
         errors = {
-            name: _change(before.get(name), value) / (_SAFE_RATIO - 1) for name, value in values.items()
+            name: _change(before.get(name), value) / (2**problem.order - 1) for name, value in values.items()
         }
         for mesh, found in ((coarse, before), (plan, values)):
             levels[mesh] = _level(mesh, shells.model(mesh), problem.headlines(answer, found))
-        if max(errors.values(), default=0.0) <= shells.case.mesh.tolerance or not plan.finer().affordable():
-            unresolved = (
-                f"The mesh of {plan.describe()} is too coarse for short waves that may govern {problem.subject}, "
-                f"which could then be too high. It would take {needed.describe()}: set mesh.along and mesh.around."
-            )
-            return Converged(
-                answer, plan, model, errors, tuple(levels.values()), (unresolved,) * (needed != plan)
-            )
-        plan = plan.finer()
+        # Each element around is one more harmonic to clear, so a round shaft gets no more than its waves need.
+        enough = 6 * max(waves.around, 2) / case.mesh.tolerance**0.25 if plan.sectors is None else math.inf
+        if max(errors.values(), default=0.0) <= case.mesh.tolerance or not plan.finer(enough).affordable():
+            warnings = () if needed == plan else (_unresolved(problem, plan, needed),)
+            return Converged(answer, plan, model, errors, tuple(levels.values()), warnings)
+        plan = plan.finer(enough)
+
+
+def _unresolved(problem: Problem[Answer], plan: MeshPlan, needed: MeshPlan) -> str:
+    return (
+        f"The mesh of {plan.describe()} is too coarse for short waves that may govern {problem.subject}, "
+        f"which could then be too high. It would take {needed.describe()}: set mesh.along and mesh.around."
+    )
 
 
 def _on_fixed_mesh(shells: Shells, problem: Problem[Answer], plan: MeshPlan) -> Converged[Answer]:
-    """The error is the distance to a converged answer, on a mesh finer than the user's where that is affordable."""
+    """The error is the distance to a converged answer, from a finer mesh where one is affordable."""
     model = shells.model(plan)
     answer = problem.solve(model)
     start = shells.symmetric_plan
-    while sum(start.counts) < 1.5 * sum(plan.counts):
-        longer = replace(start.finer(), around=start.around)
-        if not longer.affordable():
-            break
-        start = longer
+    while sum(start.counts) < 1.5 * sum(plan.counts) and start.finer(0).affordable():
+        start = start.finer(0)
     while start.around < 1.5 * plan.around and replace(start, around=2 * start.around).affordable():
         start = replace(start, around=2 * start.around)
     reference = _refine(shells, problem, start)

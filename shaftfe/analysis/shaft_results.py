@@ -25,6 +25,8 @@ class Failure:
     material: str
     mode: str
     position_m: float
+    group: str | None = None
+    """The named group of a mesh file, where the wall is one of `[mesh.walls]`."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class PlyStress:
     shear_Pa: float
     failure_index: float | None
     """The load over the load at failure, so 1 is failure."""
+    group: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -70,9 +71,7 @@ class _Vibration(Problem[Spectrum]):
     def solve(self, model: ShellModel) -> Spectrum:
         for _ in range(30):
             root = (2 * math.pi * self._limit) ** 2
-            found = {
-                n: roots_below(model.stiffness(n), model.mass(n), root) for n in model.reduction.harmonics
-            }
+            found = {n: _roots_below(model, n, root) for n in model.reduction.harmonics}
             modes = _named(model, found, _SAME_UNSTRUCTURED if model.mesh.imported else _SAME)
             firsts = [
                 next((i for i, m in enumerate(modes) if _is_first(m, kind)), None) for kind in _FIRST_OF
@@ -97,7 +96,8 @@ class _Vibration(Problem[Spectrum]):
         found = {}
         for n, count in counts.items():
             wanted = min(count + rigid_roots(model, n) + mixed * (6 + count // 3), model.unknowns // 3)
-            found[n] = lowest_roots(model.stiffness(n), model.mass(n), wanted, scale=scale)
+            shift, product = scale * bool(rigid_roots(model, n)), partial(model.elastic_forces, n)
+            found[n] = lowest_roots(model.stiffness(n), model.mass(n), wanted, scale=shift, product=product)
         # A pair that is one mode here may be two on the answer's mesh, so each root keeps its own name.
         return self.values(Spectrum(_by_name(_named(model, found, 0.0)), 0))
 
@@ -105,14 +105,23 @@ class _Vibration(Problem[Spectrum]):
         return {name: mode.frequency_Hz for name, mode in answer.modes.items()}
 
     def waves(self, answer: Spectrum) -> Waves:
-        most = max(mode.waves or 0 for mode in answer.modes.values())
-        return self._shells.short_waves.vibration(self._limit) | Waves(around=most)
+        modes = answer.modes.values()
+        overtones = max(Counter((mode.kind, mode.waves) for mode in modes).values())
+        listed = Waves(self._shells.case.length / overtones, max(mode.waves or 0 for mode in modes))
+        return self._shells.short_waves.vibration(self._limit) | listed
 
     def headlines(self, answer: Spectrum, values: Values) -> Values:
         names = {
             kind: next(n for n, mode in answer.modes.items() if _is_first(mode, kind)) for kind in _FIRST_OF
         }
         return {f"first_{kind}_Hz": values[name] for kind, name in names.items() if name in values}
+
+
+def _roots_below(model: ShellModel, harmonic: int, limit: float) -> list[Root]:
+    singular, product = bool(rigid_roots(model, harmonic)), partial(model.elastic_forces, harmonic)
+    return roots_below(
+        model.stiffness(harmonic), model.mass(harmonic), limit, singular=singular, product=product
+    )
 
 
 def _is_first(mode: Mode, kind: str) -> bool:

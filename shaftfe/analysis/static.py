@@ -12,7 +12,6 @@ from shaftfe.analysis.refinement import Problem, Shells, Values, converge
 from shaftfe.analysis.shaft_results import StaticResult
 from shaftfe.analysis.shell_stresses import TubeStresses
 from shaftfe.case import Case
-from shaftfe.laminate.failure import without_strengths
 from shaftfe.models.restraint import anchor_end
 from shaftfe.models.shell.fields import StaticField
 from shaftfe.models.shell.model import ShellModel
@@ -34,7 +33,7 @@ def analyse(job: Job) -> StaticResult:
         found = converge(job, _Static(Shells.of(job)))
         result = replace(
             _with_local_peaks(found.answer, Shells.of(job)),
-            mesh_error=max(found.errors.values()),
+            mesh_error=max(found.errors.values(), default=None),
             warnings=(*thickness.thick_wall_warnings(case), *found.warnings),
             convergence=found.levels,
         )
@@ -50,6 +49,7 @@ def analyse(job: Job) -> StaticResult:
 
 class _Static(Problem[StaticResult]):
     subject = "the stiffness and strength"
+    order = 2  # that of the stresses
 
     def __init__(self, shells: Shells) -> None:
         self._shells = shells
@@ -72,7 +72,7 @@ class _Static(Problem[StaticResult]):
             negative=negative,
             ply_stresses=stresses.by_ply(loaded),
             field=StaticField(model, loaded, case.static.criterion),
-            notes=(*self._strength_notes(), *stresses.notes),
+            notes=(*_strength_notes(stresses.unjudged), *stresses.notes),
         )
 
     def values(self, answer: StaticResult) -> Values:
@@ -80,20 +80,20 @@ class _Static(Problem[StaticResult]):
         torques = {f"{side}_failure_torque_Nm": f.torque_Nm for side, f in failures.items() if f}
         return {_STIFFNESS: answer.torsional_stiffness_Nm_per_rad, **torques}
 
-    def _strength_notes(self) -> tuple[str, ...]:
-        names = dict.fromkeys(
-            name for laminate in self._shells.laminates for name in without_strengths(laminate)
-        )
-        if not names:
-            return ()
-        return (
-            f"There is no failure torque, because no strengths are given for {' and '.join(names)}: "
-            "a ply needs Xt, Xc, Yt, Yc and S, and a metal yield_strength.",
-        )
+
+def _strength_notes(unjudged: tuple[str, ...]) -> tuple[str, ...]:
+    if not unjudged:
+        return ()
+    return (
+        f"There is no failure torque, because no strengths are given for {' and '.join(unjudged)}: "
+        "a ply needs Xt, Xc, Yt, Yc and S, and a metal yield_strength.",
+    )
 
 
 def _with_local_peaks(result: StaticResult, shells: Shells) -> StaticResult:
     assert result.field is not None
+    if result.positive is None:
+        return result
     model = result.field.model
     per_torque, per_tension = model.unit_states
     held = (model.case.loads.axial_force or 0.0) * per_tension

@@ -5,6 +5,7 @@ It knows nothing of shafts. The names in `__all__` are public.
 
 from shaftfe.fem.eigen import Root, lowest_root, lowest_roots, roots_below
 from shaftfe.fem.forms import BatchedForm
+from shaftfe.fem.mitc6 import ElementMITC6
 from shaftfe.fem.mitc9 import ElementMITC9
 from shaftfe.fem.shell_basis import ShellBasis
 from shaftfe.fem.shell_forms import section_matrix, shell_geometric_stiffness, shell_mass, shell_stiffness
@@ -12,6 +13,7 @@ from shaftfe.fem.surface import SurfaceMapping
 
 __all__ = [
     "BatchedForm",
+    "ElementMITC6",
     "ElementMITC9",
     "Root",
     "ShellBasis",

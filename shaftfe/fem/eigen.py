@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import linalg
 
 from shaftfe.arrays import Array
 from shaftfe.errors import SolveError
@@ -21,6 +23,9 @@ RESIDUAL_LIMIT = 1e-3
 _CONVERGED = 1e-6
 _ATTEMPTS = 60
 
+Product = Callable[[Array], Array]
+"""K times a vector, more exact than K's rounded entries allow. A very slender structure needs one."""
+
 
 @dataclass(frozen=True, eq=False)
 class Root:
@@ -36,122 +41,182 @@ def clear_below(K: Matrix, B: Matrix, value: float) -> bool:
     return cholesky(K - value * (1 - GAP) * B) is not None
 
 
-def lowest_root(K: Matrix, B: Matrix, *, guess: float | None = None, solve: Solve | None = None) -> Root:
+def lowest_root(
+    K: Matrix,
+    B: Matrix,
+    *,
+    guess: float | None = None,
+    solve: Solve | None = None,
+    product: Product | None = None,
+) -> Root:
     """The lowest positive root of K x = lambda B x, for positive definite K and any Hermitian B.
 
     For buckling, B is minus the geometric stiffness of a reference load, and the root is the load factor.
-    `guess` only saves time, as does `solve`, a solver for K.
+    `guess` only saves time, as does `solve`, a solver for K. `product` gives K times a vector from the
+    strains, which mends a root that round-off in K has moved.
     """
     random = np.random.default_rng(0)
-    shift, solve = _shift_below(K, B, 0.0, guess) if guess else (0.0, solve or factorize(K))
-    load = _random_load(K, B, random)
     # A new shift costs a factorisation, so the dearer that is, the longer one shift is kept.
-    patience = 16 if isinstance(K, Banded) and K.width < 100 else 60 if K.shape[0] < 50_000 else 160
+    cheap = isinstance(K, Banded) and K.width < 100
+    patience = 16 if cheap else 60 if K.shape[0] < 50_000 else 160
+    shifted = guess and (cheap or solve is None)
+    pencil = _shift_below(K, B, 0.0, guess or 0.0) if shifted else _Shifted(K, B, 0.0, solve or factorize(K))
+    load = _random_load(K, B, random)
     for _ in range(_ATTEMPTS):
-        lanczos = Lanczos(solve, B, load)
+        lanczos = Lanczos(pencil.solve, B, load)
         if lanczos.exhausted:
             break
         converged = False
         while not converged and lanczos.steps < patience:
-            lanczos.extend(4)
+            lanczos.extend(2 if lanczos.steps else 4)
             values, errors, coordinates = lanczos.ritz()
             converged = lanczos.exhausted or errors[0] <= _CONVERGED * values[0]
         if values[0] <= 0:
             break
-        value = shift + 1 / values[0]
+        value = pencil.shift + 1 / values[0]
         vector, load = lanczos.combine(coordinates[0])
-        if converged and clear_below(K, B, value):
-            return _verified(K, B, solve, shift, value, vector)
         if converged:
+            root = pencil.checked(value, vector)
+            # The residual of a converged pair is the round-off, which blurs the root count as much.
+            if clear_below(K, B, value * (1 - min(0.5, 5 * root.residual))):
+                return pencil.verified(root, product)
             load = _random_load(K, B, random)
-        shift, solve = _shift_below(K, B, shift, value)
-    raise SolveError(
-        "No lowest positive eigenvalue could be found and verified. Does the load cause compression?"
-    )
+        pencil = _shift_below(K, B, pencil.shift, value)
+    raise SolveError("No lowest positive eigenvalue could be verified. Does the load cause any compression?")
 
 
-def roots_below(K: Matrix, M: Matrix, limit: float) -> list[Root]:
-    """Every root of K x = lambda M x below `limit`, ascending. K may be singular, as a free body's is."""
+def roots_below(
+    K: Matrix, M: Matrix, limit: float, *, singular: bool = True, product: Product | None = None
+) -> list[Root]:
+    """Every root of K x = lambda M x below `limit`, ascending.
+
+    K may be singular, as a free body's is. If it is known not to be, low roots come out more exact.
+    """
     count = count_negative(K - limit * M)
     if count == 0:
         return []
-    shift = -0.01 * limit
-    return _lowest(K, M, count, shift, limit * (1 + GAP))
+    return _lowest(K, M, count, -0.01 * limit * singular, limit * (1 + GAP), product)
 
 
-def lowest_roots(K: Matrix, M: Matrix, count: int, *, scale: float = 0.0) -> list[Root]:
+def lowest_roots(
+    K: Matrix, M: Matrix, count: int, *, scale: float = 0.0, product: Product | None = None
+) -> list[Root]:
     """The lowest `count` roots of K x = lambda M x, ascending, with repeated roots repeated.
 
     Where K is singular, give `scale`: a rough size of the roots that are sought.
     """
-    roots = _lowest(K, M, count, -0.01 * scale, np.inf)
-    top = roots[-1].value + GAP * (abs(roots[-1].value) + 0.01 * scale)
+    shift = -0.01 * scale
+    roots = _lowest(K, M, count, shift, np.inf, product)
+    top = roots[-1].value + GAP * (abs(roots[-1].value) - shift)
     found = count_negative(K - top * M)
-    if found < count:
+    if found < count - 1:
         raise SolveError(f"The eigen-solver found {count} roots where the root count shows only {found}.")
-    return roots if found == count else _lowest(K, M, found, -0.01 * scale, top * (1 + GAP))[:count]
+    return roots if found <= count else _lowest(K, M, found, shift, top * (1 + GAP), product)[:count]
 
 
-def _lowest(K: Matrix, M: Matrix, count: int, shift: float, limit: float) -> list[Root]:
+def _lowest(
+    K: Matrix, M: Matrix, count: int, shift: float, limit: float, product: Product | None
+) -> list[Root]:
     """`count` roots below `limit`. One Lanczos run sees a repeated root once, so run until all are in."""
     random = np.random.default_rng(0)
-    solve = factorize(K - shift * M)
+    pencil = _Shifted(K, M, shift, factorize(K - shift * M if shift else K))
     floor = 1 / (limit - shift)
     roots: list[Root] = []
     known: tuple[Array, Array] | None = None
     for _ in range(_ATTEMPTS):
-        wanted = count - len(roots)
-        lanczos = Lanczos(solve, M, _random_load(K, M, random), known)
-        if lanczos.exhausted:
+        lanczos = Lanczos(pencil.solve, M, _random_load(K, M, random), known)
+        values, coordinates = _settled(lanczos, count - len(roots), floor)
+        if not len(values):
             break
-        lanczos.extend(wanted + 2)
-        while True:
-            lanczos.extend(4 + lanczos.steps // 6)
-            values, errors, coordinates = lanczos.ritz()
-            good = (errors <= _CONVERGED * values) | lanczos.exhausted
-            settled = len(good) if good.all() else int(np.argmin(good))
-            if settled >= wanted or lanczos.exhausted or (settled and values[settled - 1] < floor):
-                break
-            if lanczos.steps > 20 * wanted + 400:
-                raise SolveError("The eigen-solver did not converge.")
-        kept = min(wanted, int(np.count_nonzero(values[:settled] > floor)))
-        if kept == 0:
-            break
-        vectors, loads = lanczos.combine(coordinates[:kept])
-        roots += [_verified(K, M, solve, shift, shift + 1 / values[i], vectors[i]) for i in range(kept)]
+        vectors, loads = lanczos.combine(coordinates)
+        for value, vector in zip(shift + 1 / values, vectors, strict=True):
+            roots.append(pencil.verified(pencil.checked(value, vector), product))
         if len(roots) == count:
             return sorted(roots, key=lambda root: root.value)
-        known = (
-            (vectors, loads)
-            if known is None
-            else (np.vstack([known[0], vectors]), np.vstack([known[1], loads]))
-        )
+        known = (np.vstack([known[0], vectors]), np.vstack([known[1], loads])) if known else (vectors, loads)
     raise SolveError(f"The eigen-solver found {len(roots)} of the {count} roots that should be there.")
 
 
-def _shift_below(K: Matrix, B: Matrix, safe: float, target: float) -> tuple[float, Solve]:
-    """A shift near `target` that is still below the lowest root, as `safe` is, and its solver."""
-    for fraction in (0.95, 0.7, 0.3, 0.0):
+def _settled(lanczos: Lanczos, wanted: int, floor: float) -> tuple[Array, Array]:
+    """Up to `wanted` converged Ritz values above `floor`, from the largest down, and their coordinates."""
+    if lanczos.exhausted:
+        return np.empty(0), np.empty(0)
+    lanczos.extend(wanted + 2)
+    while lanczos.steps <= 20 * wanted + 400:
+        lanczos.extend(4 + lanczos.steps // 6)
+        values, errors, coordinates = lanczos.ritz()
+        good = (errors <= _CONVERGED * values) | lanczos.exhausted
+        settled = len(good) if good.all() else int(np.argmin(good))
+        if settled >= wanted or lanczos.exhausted or (settled and values[settled - 1] < floor):
+            kept = min(wanted, int(np.count_nonzero(values[:settled] > floor)))
+            return values[:kept], coordinates[:kept]
+    raise SolveError("The eigen-solver did not converge.")
+
+
+def _shift_below(K: Matrix, B: Matrix, safe: float, target: float) -> _Shifted:
+    """The pencil at a shift near `target` that is still below the lowest root, as `safe` is."""
+    for fraction in (0.95, 0.7, 0.3):
         shift = safe + fraction * (target - safe)
         if solve := cholesky(K - shift * B):
-            return shift, solve
-    return safe, factorize(K - safe * B)
+            return _Shifted(K, B, shift, solve)
+    return _Shifted(K, B, safe, factorize(K - safe * B))
 
 
 def _random_load(K: Matrix, B: Matrix, random: np.random.Generator) -> Array:
     return (B @ random.standard_normal(K.shape[0])).astype(np.result_type(K.dtype, B.dtype))
 
 
-def _verified(K: Matrix, B: Matrix, solve: Solve, shift: float, value: float, vector: Array) -> Root:
-    """Check the pair against the matrices themselves, in the norm of the inverse of K - shift B."""
-    stiff, loaded = K @ vector, B @ vector
-    unbalanced = stiff - value * loaded
-    energy = np.vdot(vector, stiff - shift * loaded).real
-    residual = abs(np.vdot(unbalanced, solve(unbalanced)).real / energy) ** 0.5
-    if shift > 0:
-        residual *= (value - shift) / value
-    if not residual <= RESIDUAL_LIMIT:
-        raise SolveError(
-            f"An eigenvalue failed its residual check ({residual:.1e}): the model is too ill-conditioned to trust."
+@dataclass(frozen=True, eq=False)
+class _Shifted:
+    """A pencil, with a solver for the positive definite K - shift B."""
+
+    K: Matrix
+    B: Matrix
+    shift: float
+    solve: Solve
+
+    def checked(self, value: float, vector: Array) -> Root:
+        """The pair with its residual against the matrices themselves."""
+        return Root(float(value), vector, self._residual(value, vector, self.K @ vector, self.B @ vector)[0])
+
+    def verified(self, root: Root, product: Product | None) -> Root:
+        if product and root.residual > 0.1 * RESIDUAL_LIMIT:
+            root = self._mended(root, product)
+        if not root.residual <= RESIDUAL_LIMIT:
+            raise SolveError(
+                f"An eigenvalue failed its residual check ({root.residual:.1e}): round-off swamps the answer. "
+                "The model is too slender, or its stiffnesses are too far apart."
+            )
+        return root
+
+    def _residual(self, value: float, vector: Array, stiff: Array, loaded: Array) -> tuple[float, Array]:
+        """The relative size of the unbalanced force, and the displacement that it would cause."""
+        unbalanced = stiff - value * loaded
+        correction = self.solve(unbalanced)
+        size = (
+            abs(np.vdot(unbalanced, correction).real / np.vdot(vector, stiff - self.shift * loaded).real)
+            ** 0.5
         )
-    return Root(float(value), vector, float(residual))
+        return float(size * min(1.0, (value - self.shift) / value) if self.shift > 0 else size), correction
+
+    def _mended(self, root: Root, product: Product) -> Root:
+        """Davidson's method on the exact product, with the rounded factor as its preconditioner."""
+        basis = np.empty((len(root.vector), 0), dtype=root.vector.dtype)
+        stiff, loaded, new = basis, basis, root.vector
+        below = min(self.shift, 0.0)  # the basis is orthonormal in K - below B
+        for _ in range(30):
+            for _ in range(2):
+                new = new - basis @ ((stiff - below * loaded).conj().T @ new)
+            forces = product(new), self.B @ new
+            norm = abs(np.vdot(new, forces[0] - below * forces[1])) ** 0.5
+            basis, stiff, loaded = (
+                np.column_stack([old, column / norm])
+                for old, column in zip((basis, stiff, loaded), (new, *forces), strict=True)
+            )
+            inverses, mixes = linalg.eigh(basis.conj().T @ loaded)
+            nearest = int(np.argmax(np.abs(mixes[0])))
+            value, mix = below + 1 / inverses[nearest], mixes[:, nearest]
+            residual, new = self._residual(value, basis @ mix, stiff @ mix, loaded @ mix)
+            if residual <= 0.1 * RESIDUAL_LIMIT:
+                break
+        return Root(float(value), basis @ mix, residual)

@@ -129,15 +129,30 @@ class ShellOperators:
 
         axes, slopes = self.axes[:, :, :2], self._director_slopes
         stretch = _symmetric(self._in_frames(axes), self._cartesian)
-        b = slopes @ axes.swapaxes(-1, -2)
-        b11, b22, b12 = b[..., 0, 0], b[..., 1, 1], (b[..., 0, 1] + b[..., 1, 0]) / 2
-        zero = np.zeros_like(b11)
-        koiter = np.stack([b11, zero, b12 / 2, zero, b22, b12 / 2, b12, b12, (b11 + b22) / 2], axis=-1)
-        correction = koiter.reshape(cells, points, 3, 3) @ stretch.reshape(cells, points, 3, -1)
+        correction = self._with_curvature @ stretch.reshape(cells, points, 3, -1)
         bending = _symmetric(self._in_frames(slopes), self._cartesian)
         strain[:, :, 3:6, :, :3] = bending - correction.reshape(bending.shape)
         strain[:, :, 3:6, :, 3:] = stretch[..., :2]
         return strain.reshape(cells, points, 8, -1)
+
+    @property
+    def through_wall(self) -> Array:
+        """The membrane strains and their slopes along z, for stresses: (cells, points, 6, unknowns).
+
+        A fibre at z is longer by the factor 1 + z b, which takes sym(b e) from the slope once more. That
+        makes a twisted tube's shear strain grow with the radius, as it must.
+        """
+        membrane, curvature = self.strain[:, :, :3], self.strain[:, :, 3:6]
+        return np.concatenate([membrane, curvature - self._with_curvature @ membrane], axis=2)
+
+    @cached_property
+    def _with_curvature(self) -> Array:
+        """From (e11, e22, 2 e12) to the same components of sym(b e)."""
+        b = self._director_slopes @ self.axes[:, :, :2].swapaxes(-1, -2)
+        b11, b22, b12 = b[..., 0, 0], b[..., 1, 1], (b[..., 0, 1] + b[..., 1, 0]) / 2
+        zero = np.zeros_like(b11)
+        entries = [b11, zero, b12 / 2, zero, b22, b12 / 2, b12, b12, (b11 + b22) / 2]
+        return np.stack(entries, axis=-1).reshape(*b11.shape, 3, 3)
 
     def _assumed_strains(self) -> tuple[Array, Array]:
         element = self._element

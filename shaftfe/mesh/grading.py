@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,34 +14,24 @@ from shaftfe.arrays import Array
 
 @dataclass(frozen=True)
 class Grading:
-    """A wished-for element size: small at each spot, growing with distance, and never above `largest`."""
+    """A wished-for element size: small at each spot, larger by the distance from it, and never above `largest`."""
 
     breaks: tuple[float, ...]
     """Positions that must be element edges, ascending, the two ends included."""
     spots: tuple[tuple[float, float], ...]
     """Pairs of a break and the size there."""
     largest: float
-    growth: float = 1.0
-    """The gain in size for each unit of distance from a spot."""
 
     @cached_property
-    def _metric(self) -> list[tuple[Array, Array]]:
-        """For each interval, sample positions and the number of elements wished for up to each."""
-        half = np.concatenate([[0.0], np.geomspace(1e-5, 0.5, 60)])
-        fractions = np.concatenate([half, 1 - half[-2::-1]])
-        metric = []
-        for start, stop in zip(self.breaks, self.breaks[1:], strict=False):
-            x = start + (stop - start) * fractions
-            middle = (x[1:] + x[:-1]) / 2
-            size = np.full(len(middle), self.largest)
-            for position, smallest in self.spots:
-                size = np.minimum(size, smallest + self.growth * np.abs(middle - position))
-            metric.append((x, np.concatenate([[0.0], np.cumsum(np.diff(x) / size)])))
-        return metric
+    def _intervals(self) -> list[_Interval]:
+        def size(x: float) -> float:
+            return min([self.largest, *(smallest + abs(x - position) for position, smallest in self.spots)])
+
+        return [_Interval(a, b, size(a), size(b), self.largest) for a, b in pairwise(self.breaks)]
 
     def counts(self, total: int | None = None) -> tuple[int, ...]:
         """Elements in each interval: as wished for, or `total` shared out. No interval goes without."""
-        wished = np.array([count[-1] for _, count in self._metric])
+        wished = np.array([interval.wished for interval in self._intervals])
         if total is not None:
             return share_out(wished, total)
         if len(wished) == 1:  # an even count puts an edge at mid-span, as a tube cut there has
@@ -48,11 +40,28 @@ class Grading:
 
     def stations(self, counts: tuple[int, ...]) -> Array:
         """The element edges, ascending."""
-        inner = [
-            np.interp(np.linspace(0, wished[-1], count + 1)[:-1], wished, x)
-            for (x, wished), count in zip(self._metric, counts, strict=True)
-        ]
+        inner = [interval.edges(count) for interval, count in zip(self._intervals, counts, strict=True)]
         return np.concatenate([*inner, self.breaks[-1:]])
+
+
+class _Interval:
+    """Between two breaks the size rises from the first, stays level, and falls towards the second."""
+
+    def __init__(self, start: float, stop: float, first: float, last: float, largest: float) -> None:
+        self._start, self._stop, self._first, self._last = start, stop, first, last
+        self._top = min(largest, (stop - start + first + last) / 2)
+        self._rising, falling = math.log(self._top / first), math.log(self._top / last)
+        self._level = (stop - start + first + last - 2 * self._top) / self._top
+        self.wished = self._rising + self._level + falling
+        """The integral of 1 / size."""
+
+    def edges(self, count: int) -> Array:
+        """The start of each element."""
+        done = self.wished * np.arange(count) / count
+        rising = self._start + self._first * np.expm1(np.minimum(done, self._rising))
+        level = rising + self._top * np.maximum(done - self._rising, 0.0)
+        falling = self._stop - self._last * np.expm1(np.minimum(self.wished - done, 700.0))
+        return np.where((done <= self._rising + self._level) | (done == 0), level, falling)
 
 
 def share_out(weights: Array, total: int) -> tuple[int, ...]:

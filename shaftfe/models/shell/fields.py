@@ -77,9 +77,11 @@ class StaticField:
     def _per_wall(self) -> Iterator[tuple[Wall, dict[str, Array]]]:
         for block, forces in zip(self.model.blocks, self.model.membrane_forces(self.state), strict=True):
             centre = block.basis.operators.axes.mean(axis=1)
-            split = (block.by_wall(values) for values in (block.basis.strains(self.state), forces, centre))
-            for (wall, strains), (_, force), (_, axes) in zip(*split, strict=True):
-                yield wall, self._wall_data(wall, strains, force.mean(axis=1), axes)
+            unknowns = self.state[block.basis.element_dofs.T][:, None, :, None]
+            strains = (block.basis.operators.through_wall @ unknowns)[..., 0]
+            split = (block.by_wall(values) for values in (strains, forces, centre))
+            for (wall, own), (_, force), (_, axes) in zip(*split, strict=True):
+                yield wall, self._wall_data(wall, own, force.mean(axis=1), axes)
 
     def _wall_data(self, wall: Wall, strains: Array, forces: Array, axes: Array) -> dict[str, Array]:
         laminate, stresses = wall.laminate, wall.ply_stresses(strains)

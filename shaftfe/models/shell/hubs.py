@@ -35,7 +35,8 @@ class Hub:
     """A ring with what is attached to it. `stiffness` and `inertia` hold one value for each component."""
 
     ring: Ring
-    position: float
+    arms: Array
+    """From the ring's centre to each node, in the node's own frame."""
     rigid: Array
     """The ring's unknowns (nodes, 5, 6) in each of the six rigid motions."""
     stiffness: Array = field(default_factory=lambda: np.zeros(6))
@@ -50,7 +51,7 @@ class Hub:
         rigid[:, :3, :3] = frames
         rigid[:, :3, 3:] = cross(arms[:, None], frames)
         rigid[:, 3:, 3:] = cross(frames[:, 2:], frames[:, :2])
-        return cls(ring, position, rigid, **attached)
+        return cls(ring, np.einsum("pij,pj->pi", frames, arms), rigid, **attached)
 
     @property
     def dofs(self) -> Indices:

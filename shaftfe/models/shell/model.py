@@ -23,7 +23,8 @@ from shaftfe.mesh.shell_mesh import ShellMesh
 from shaftfe.models.restraint import anchor_end, lateral_freedoms
 from shaftfe.models.shell.bonds import BondLayer
 from shaftfe.models.shell.hubs import SLIDE, TILT, TWIST, hub_directions
-from shaftfe.models.shell.supports import make_hubs, make_reduction
+from shaftfe.models.shell.shoulders import shoulder_stiffness
+from shaftfe.models.shell.supports import disc_prestress, make_hubs, make_reduction
 from shaftfe.models.shell.walls import Wall, segment_laminates
 
 
@@ -66,7 +67,11 @@ class ShellModel:
         self.reduction = make_reduction(case, mesh, self.hubs, self.frames)
         self._bonds = [BondLayer(case, mesh, bond) for bond in mesh.bonds]
         stiffness = [shell_stiffness.assemble(block.basis, section=block.section) for block in self.blocks]
-        self._K = self.reduction.project(reduce(add, stiffness + [bond.stiffness() for bond in self._bonds]))
+        self._joining = [bond.stiffness() for bond in self._bonds]
+        if len(mesh.ties):
+            block = self.blocks[0]
+            self._joining.append(shoulder_stiffness(mesh, block.basis, block.section[:, 0, 2, 2]))
+        self._K = self.reduction.project(reduce(add, stiffness + self._joining))
         self._kept: dict[tuple[str, int], Matrix] = {}
 
     @property
@@ -75,14 +80,33 @@ class ShellModel:
         return self.reduction.size
 
     def stiffness(self, harmonic: int) -> Matrix:
-        springs = {name: np.diag(hub.stiffness) for name, hub in self.hubs.items()}
-        return self._keep(
-            "K", harmonic, lambda: self._K.at(harmonic, diagonal=1.0, plus=self.on_hubs(harmonic, springs))
-        )
+        def build() -> Matrix:
+            return self._K.at(harmonic, diagonal=1.0, plus=self.on_hubs(harmonic, self.springs()))
+
+        return self._keep("K", harmonic, build)
+
+    def elastic_forces(self, harmonic: int, reduced: Array) -> Array:
+        """`stiffness(harmonic) @ reduced`, by way of the strains.
+
+        A tube thousands of radii long bends so easily that this drowns in the round-off of the matrix's
+        entries, but not in that of the strains.
+        """
+        forces = self._nodal_forces(self.reduction.expand(harmonic, reduced))
+        springs = self.on_hubs(harmonic, self.springs())
+        return self.reduction.restrict(harmonic, forces) + (0 if springs is None else springs @ reduced)
+
+    def springs(self) -> dict[str, Array]:
+        """Each hub's 6 x 6 stiffness."""
+        return {name: np.diag(hub.stiffness) for name, hub in self.hubs.items()}
+
+    def masses(self) -> dict[str, Array]:
+        """Each hub's 6 x 6 inertia."""
+        return {name: np.diag(hub.inertia) for name, hub in self.hubs.items()}
 
     def mass(self, harmonic: int) -> Matrix:
-        masses = {name: np.diag(hub.inertia) for name, hub in self.hubs.items()}
-        return self._keep("M", harmonic, lambda: self._M.at(harmonic, plus=self.on_hubs(harmonic, masses)))
+        return self._keep(
+            "M", harmonic, lambda: self._M.at(harmonic, plus=self.on_hubs(harmonic, self.masses()))
+        )
 
     @cached_property
     def nodal_area(self) -> Array:
@@ -153,7 +177,8 @@ class ShellModel:
     def geometric_stiffness(self, state: Array) -> sparse.csr_matrix:
         """Kg of a static state, on sector vectors."""
         pairs = zip(self.blocks, self.membrane_forces(state), strict=True)
-        return reduce(add, [shell_geometric_stiffness.assemble(block.basis, forces=N) for block, N in pairs])
+        walls = [shell_geometric_stiffness.assemble(block.basis, forces=N) for block, N in pairs]
+        return reduce(add, walls) + disc_prestress(self.case, self.hubs, self._nodal_forces(state))
 
     @cached_property
     def per_torque(self) -> CyclicMatrix:
@@ -175,10 +200,19 @@ class ShellModel:
         if self.mesh.sectors > 1 or not any(lateral_freedoms(self.case)):
             return factorize(self.stiffness(0))
         # The loads are in balance, so a spring that stops the whole mesh from swinging carries nothing.
-        springs = {name: np.diag(hub.stiffness) for name, hub in self.hubs.items()}
+        springs = self.springs()
         radius = self.case.segments[0].mean_radius
         springs[f"end_{anchor_end(self.case)}"][TILT, TILT] = self.blocks[0].section[0, 0, 0, 0] * radius**2
         return factorize(self._K.at(0, diagonal=1.0, plus=self.on_hubs(0, springs)))
+
+    def _nodal_forces(self, vector: Array) -> Array:
+        forces = sum((matrix @ vector for matrix in self._joining), np.zeros_like(vector))
+        for block in self.blocks:
+            basis = block.basis
+            resultants = block.section @ basis.strains(vector)[..., None] * basis.dx[..., None, None]
+            shares = np.sum(basis.operators.strain.swapaxes(-1, -2) @ resultants, axis=1)
+            np.add.at(forces, basis.element_dofs.T, shares[..., 0])
+        return forces
 
     def _block(self, cell_type: str, laminates: tuple[Laminate, ...]) -> Block:
         patches = [patch for patch in self.mesh.patches if patch.cell_type == cell_type]

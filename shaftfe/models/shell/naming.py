@@ -42,8 +42,7 @@ def mode_kind(model: ShellModel, harmonic: int, waves: int, vector: Array) -> El
         return "bending" if waves == 1 else "ring"
     directions = np.tile([0, 1, 2, 0, 1], len(vector) // PER_NODE)
     parts = vector[:, None] * (directions[:, None] == np.arange(3))
-    masses = {name: np.diag(hub.inertia) for name, hub in model.hubs.items()}
-    energy = parts.conj().T @ (model.wall_mass @ parts) + model.hub_energy(harmonic, parts, masses)
+    energy = parts.conj().T @ (model.wall_mass @ parts) + model.hub_energy(harmonic, parts, model.masses())
     kinds: tuple[ElasticKind, ...] = ("axial", "torsion", "ring")
     return kinds[int(np.argmax(np.diag(energy).real))]
 

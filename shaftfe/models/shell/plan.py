@@ -22,7 +22,7 @@ from shaftfe.mesh.shell_mesh import ShellMesh
 from shaftfe.models.shell.short_waves import Waves
 
 _ELEMENTS_PER_WAVE_AROUND = 6
-_ELEMENTS_PER_HALF_WAVE_ALONG = 2
+_ELEMENTS_PER_HALF_WAVE_ALONG = 3
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,10 @@ class MeshPlan:
     def describe(self) -> str:
         return f"{sum(self.counts)} x {self.around} elements"
 
-    def finer(self) -> MeshPlan:
-        return replace(
-            self, counts=tuple(2 * n for n in self.counts), around=2 * self.around, level=2 * self.level
-        )
+    def finer(self, enough_around: float = math.inf) -> MeshPlan:
+        """Twice the elements along, and around too unless there are enough."""
+        around = self.around * (2 if self.around < enough_around else 1)
+        return replace(self, counts=tuple(2 * n for n in self.counts), around=around, level=2 * self.level)
 
     def coarser(self) -> MeshPlan:
         return replace(

@@ -1,8 +1,8 @@
 """Which waves a mesh must resolve.
 
 Two meshes can agree with each other and both be too coarse to show a short-wave mode at all. So each
-answer is set against the dispersion relation of an endless shallow shell, which is accurate for just
-those short waves. It sizes the mesh and never gives a result.
+answer is set against the dispersion relation of an endless shallow shell, which is most accurate
+for just those short waves. It sizes the mesh and never gives a result.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from shaftfe.arrays import Array
 from shaftfe.case import Case
 from shaftfe.laminate import Laminate
 
-_MARGIN = 1.1
+_MARGIN = 1.25
 """Waves that are critical within this factor of the answer count as rivals."""
 
 
@@ -48,6 +48,9 @@ class Dispersion:
         force = np.stack(np.broadcast_arrays(q * q, p * p, -p * q), axis=-1)
         curvature = force[..., [1, 0, 2]] * (1, 1, -2)
         bending = np.sum(curvature @ (ABD[3:, 3:] - ABD[3:, :3] @ b) * curvature, axis=-1)
+        # A shallow shell leaves out the hoop motion that goes with few waves. This puts Flügge's terms back.
+        self._hoop = self.n**2 / ((p * radius) ** 2 + self.n**2) ** 2
+        bending *= (1 - self._hoop) ** 2
         sheared = 1 / (
             1 / bending + 1 / (shear[0, 0] * p * p + 2 * shear[0, 1] * p * q + shear[1, 1] * q * q)
         )
@@ -56,16 +59,18 @@ class Dispersion:
 
     def torque(self, tension: float) -> Array:
         """The magnitude of the torque, in either direction, at which each wave buckles."""
-        stiffness = self.stiffness + tension / (2 * np.pi * self.radius) * self.p**2
+        stiffness = self.stiffness + tension / (2 * np.pi * self.radius) * self.p**2 * (1 + self._hoop)
+        work = np.abs(self.p * self.n) * (1 - self._hoop)
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(self.n > 0, np.pi * self.radius**3 * stiffness / np.abs(self.p * self.n), np.inf)
+            return np.where(self.n > 0, np.pi * self.radius**3 * stiffness / work, np.inf)
 
     def compression(self) -> Array:
-        return 2 * np.pi * self.radius * self.stiffness / self.p**2
+        return 2 * np.pi * self.radius * self.stiffness / (self.p**2 * (1 + self._hoop))
 
     def frequency(self) -> Array:
         """In Hz. The shallow shell knows only radial motion, so waves that stretch the hoop are left out."""
-        return np.where(self.n > 0, np.sqrt(self.stiffness / self.mass) / (2 * np.pi), np.inf)
+        squared = self.stiffness / (self.mass * (1 + self._hoop))
+        return np.where(self.n > 0, np.sqrt(squared) / (2 * np.pi), np.inf)
 
     def waves(self, chosen: Array) -> Waves:
         if not chosen.any():

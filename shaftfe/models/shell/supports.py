@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy import sparse
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.case import Case
@@ -79,6 +80,24 @@ def make_reduction(case: Case, mesh: ShellMesh, hubs: dict[str, Hub], frames: Ar
         motions=tuple(motions),
         links=links,
     )
+
+
+def disc_prestress(case: Case, hubs: dict[str, Hub], forces: Array) -> sparse.csr_matrix:
+    """The end discs' own geometric stiffness, from the nodal forces with which they hold the wall.
+
+    A disc that stops the wall from swelling is in tension as far as the wall is in hoop compression. Without
+    this term the hoop force alone would seem to buckle a long tube in plain twist. A force f at arm r gives
+    -f . r for each rotation that turns r, and the ring's own rotations are those of the disc.
+    """
+    dofs, values = [np.empty(0, dtype=int)], [np.empty(0)]
+    for end, kind in end_types(case).items():
+        hub = hubs[f"end_{end}"]
+        outward = np.sum(forces[hub.dofs[:, :3]] * hub.arms, axis=1)
+        for rotation in {"free": (), "diaphragm": (4,)}.get(kind, (3, 4)):
+            dofs.append(hub.dofs[:, rotation])
+            values.append(-outward)
+    diagonal = np.concatenate(dofs)
+    return sparse.csr_matrix((np.concatenate(values), (diagonal, diagonal)), shape=(len(forces),) * 2)
 
 
 def _dofs(nodes: Indices) -> Indices:

@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+from shaftfe.analysis.runner import solve
+
+G = 200e9 / 2.6
+
+
+@pytest.mark.parametrize("ends", [("pinned", "pinned"), ("diaphragm", "clamped"), ("free", "diaphragm")])
+def test_a_steel_tube_twists_and_yields_as_the_textbook_says(steel_tube, result, ends):
+    J = np.pi / 2 * (0.0505**4 - 0.0495**4)
+    found = result(steel_tube(1.0, 0.05, 0.001, ends, {"loads.torque": -800.0}), "static")
+    assert found.torsional_stiffness_Nm_per_rad == pytest.approx(G * J, rel=1e-3)
+    assert found.twist_deg == pytest.approx(-np.degrees(800 / (G * J)), rel=1e-3)
+    assert found.ply_stresses[0].shear_Pa == pytest.approx(-800 * 0.0505 / J, rel=6e-3)
+    assert found.positive.torque_Nm == pytest.approx(300e6 / 3**0.5 * J / 0.0505, rel=6e-3)
+    assert found.negative.mode == "von Mises"
+
+
+def test_a_held_force_takes_its_share_of_the_strength(steel_tube, result):
+    force = 0.6 * 300e6 * 2 * np.pi * 0.05 * 0.001
+    free, pulled = (
+        result(steel_tube(1.0, 0.05, 0.001, changes={"loads.axial_force": P}), "static") for P in (0.0, force)
+    )
+    assert pulled.positive.torque_Nm == pytest.approx(0.8 * free.positive.torque_Nm, rel=3e-3)
+
+
+def test_the_peak_at_a_rigid_end_is_timoshenkos_and_is_kept_apart(steel_tube, result):
+    """The disc blocks Poisson's contraction, which adds a bending stress of nu sqrt(3 / (1 - nu^2)) times the mean."""
+    nu, mean = 0.3, 100e6
+    changes = {"loads.axial_force": mean * 2 * np.pi * 0.05 * 1e-4, "mesh.along": 200, "mesh.around": 24}
+    found = result(steel_tube(0.2, 0.05, 1e-4, changes=changes), "static")
+    peak = mean * (1 + nu * np.sqrt(3 / (1 - nu**2)))
+    left = [np.sqrt(1 - share / 300e6**2) for share in (mean**2, peak**2 * (1 - nu + nu**2))]
+    assert found.local_positive.torque_Nm / found.positive.torque_Nm == pytest.approx(
+        left[1] / left[0], rel=3e-3
+    )
+    assert found.local_positive.position_m in (0, 0.2)
+
+
+def test_positive_torque_stretches_plus_45_fibres_along_a_right_hand_helix(example, result):
+    found = result(example("hybrid"), "static")
+    plus, minus = found.ply_stresses[:2]
+    assert (plus.fibre_Pa, minus.fibre_Pa) == pytest.approx((213e6, -213e6), rel=0.04)
+    mesh, motion = found.field.whole_mesh(), found.field.displacement()
+    end = mesh.rings["end_second"].nodes
+    assert np.all(np.cross(mesh.points[end], motion[end])[:, 0] > 0)
+    centres = mesh.points[mesh.patches[0].cells[:, 8]]
+    fibres = found.field.cell_data()["ply_01_fibre_direction"]
+    assert np.all(fibres[:, 0] * np.cross(centres, fibres)[:, 0] > 0)
+    assert np.abs(np.sum(fibres[:, 1:] * centres[:, 1:], axis=1)).max() < 1e-9
+
+
+def test_stepped_segments_add_their_compliances_and_the_weaker_fails(steel_tube):
+    case = steel_tube(0.6, 0.05, 0.002)
+    case = case.replace(tube=(case.tube[0], case.tube[0].replace(mean_diameter=0.092, length=0.4)))
+    solution = solve(case, ["static"])
+    found = solution.results["static"]
+    compliance = sum(
+        length / (G * 2 * np.pi * radius**3 * 0.002) for length, radius in ((0.6, 0.05), (0.4, 0.046))
+    )
+    assert found.torsional_stiffness_Nm_per_rad == pytest.approx(1 / compliance, rel=3e-3)
+    assert found.positive.segment == 2
+    assert any("mean radius steps" in warning for warning in solution.warnings)
+
+
+def test_without_strengths_there_is_no_failure_torque_and_the_reason_is_given(example):
+    solution = solve(example("hybrid", {"requirements.strength_factor": 1.5}), ["static"])
+    document = solution.to_dict()
+    assert document["static"]["failure_torque_Nm"] == {"positive": None, "negative": None}
+    assert any("no strengths" in note for note in document["notes"])
+    assert any("strength_factor could not be judged" in warning for warning in solution.warnings)
+    assert not solution.passed
