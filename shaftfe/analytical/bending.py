@@ -140,7 +140,8 @@ def _solve(shaft: Shaft, refined: bool) -> _Solution:
     lower = np.linalg.inv(np.linalg.cholesky(M))
     root = np.linalg.eigvalsh(lower @ K @ lower.T)[_rigid_motions(shaft)]
     carried = 1 - (shapes[0] ** 2 * mass + turns[0] ** 2 * rotary)[cells].sum() / M[0, 0]
-    uneven = shaft.unevenness(flexibility, weight) + 0.1 * shaft.unevenness(section.mass, w[cells] ** 2)
+    heavy = shaft.mean(np.abs(section.mass / shaft.mean(section.mass, w[cells] ** 2) - 1), w[cells] ** 2)
+    uneven = shaft.unevenness(flexibility, weight) + 0.3 * heavy**2
     return _Solution(float(np.sqrt(max(root, 0.0)) / (2 * np.pi)), shear_share, uneven + 0.3 * carried)
 
 

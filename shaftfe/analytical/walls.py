@@ -99,7 +99,7 @@ class Walls:
             return self.weight.sum() / np.tensordot(self.weight, 1 / values, axes=1)
 
     def shear_share(self, n: Array | float, p: Array | float) -> float:
-        """Transverse shear energy over bending energy in the wave (n, p or -p), at its largest of any wall."""
+        """Transverse shear energy over bending energy in the wave (n, p or -p), in the worst wall."""
         p, n, _ = np.broadcast_arrays(np.array([[1.0], [-1.0]]) * p, n, self.radius)
         curvature = np.array([p * p, n * n, 2 * p * n])
         moment = np.einsum("wij,jsw->isw", self.flexure, curvature)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-import skfem
+from scipy.sparse.linalg import splu
 
 from shaftfe import fem
 from shaftfe.case import Ply, PlyMaterial
@@ -35,7 +35,10 @@ LEISSA = ((20, 20, 1, 0.0161063), (20, 4, 2, 0.121249), (20, 4, 3, 0.129881), (5
 
 def _deflection(panel: Panel, section: np.ndarray, free: np.ndarray, load: np.ndarray) -> np.ndarray:
     K = fem.shell_stiffness.assemble(panel.basis, section=section)
-    return panel.basis.displacements(skfem.solve(*skfem.condense(K, load, I=free)))
+    factor = splu(K[free][:, free].tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+    solution = np.zeros(panel.basis.N)
+    solution[free] = factor.solve(load[free])
+    return panel.basis.displacements(solution)
 
 
 def pinched_cylinder(cells: int) -> float:
