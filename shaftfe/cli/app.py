@@ -13,6 +13,8 @@ import typer
 
 from shaftfe.cli.common import tell
 from shaftfe.cli.example import example
+from shaftfe.cli.export import export
+from shaftfe.cli.mesh import mesh
 from shaftfe.cli.optimize import optimize
 from shaftfe.cli.run import run
 from shaftfe.cli.streams import tolerate_any_encoding
@@ -105,8 +107,8 @@ def _drop_pending_output() -> None:
             os.dup2(nowhere.fileno(), sys.stdout.fileno())
 
 
-for _command in (example, run, sweep, optimize):
-    app.command()(_guarded(_command))
+for _command in (example, run, mesh, export, sweep, optimize):
+    app.command(short_help=(_command.__doc__ or "").partition("\n")[0])(_guarded(_command))
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

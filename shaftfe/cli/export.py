@@ -1,0 +1,70 @@
+"""`shaftfe export`."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shaftfe.cli import common
+from shaftfe.cli.common import CaseArgument, SetOption
+from shaftfe.cli.destination import check_destination
+from shaftfe.cli.streams import output_to_standard_error
+from shaftfe.errors import InputError
+
+_NASTRAN_SUFFIXES = (".bdf", ".nas", ".dat")
+
+
+class DeckAnalysis(StrEnum):
+    static = "static"
+    buckling = "buckling"
+    modal = "modal"
+
+
+class Solver(StrEnum):
+    calculix = "calculix"
+    abaqus = "abaqus"
+    nastran = "nastran"
+
+
+def export(
+    case: CaseArgument,
+    analysis: Annotated[DeckAnalysis, typer.Option(case_sensitive=False, help="The job to write.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="The deck, such as job.inp.")
+    ],
+    solver: Annotated[
+        Solver | None,
+        typer.Option(case_sensitive=False, help="Default: nastran for .bdf, .nas and .dat, else calculix."),
+    ] = None,
+    settings: SetOption = None,
+) -> None:
+    """Write a complete job for CalculiX, Abaqus or Nastran."""
+    loaded = common.read_case(case, settings)
+    check_destination(output, case, loaded)
+    solver = solver or (Solver.nastran if output.suffix.lower() in _NASTRAN_SUFFIXES else Solver.calculix)
+
+    from shaftfe.analysis.job import Job
+    from shaftfe.files import write_text
+    from shaftfe.output.decks.deck import CannotCarry
+    from shaftfe.output.decks.jobs import build_deck
+    from shaftfe.output.decks.solvers import deck_text
+
+    with output_to_standard_error(), common.progress() as progress:
+        job = Job(loaded, progress)
+        if reason := job.missing(analysis):
+            raise InputError(f"{case}: there is no {analysis} job to write: {reason}.")
+        result = job.result(analysis)
+        try:
+            deck = build_deck(loaded, result)
+            text = deck_text(deck, solver)
+        except CannotCarry as error:
+            raise InputError(f"{case}: {error}") from None
+    write_text(output, text)
+    for warning in (*loaded.warnings, *result.warnings):
+        common.tell(f"Warning: {warning}")
+    common.tell(f"Wrote {output} for {solver}: {deck.elements:,} elements, in m, kg, s and N.")
+    for step in deck.steps:
+        common.tell(f"  {step.about}.")

@@ -1,0 +1,59 @@
+"""`shaftfe mesh`."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from shaftfe.cli import common
+from shaftfe.cli.common import CaseArgument, SetOption
+from shaftfe.cli.destination import check_destination
+from shaftfe.cli.streams import output_to_standard_error
+from shaftfe.errors import CaseError, InputError
+
+
+class Model(StrEnum):
+    shell = "shell"
+    beam = "beam"
+    joint = "joint"
+
+
+def mesh(
+    case: CaseArgument,
+    output: Annotated[
+        Path,
+        typer.Option("--output", "-o", metavar="FILE", help="A .msh, .inp, .med, .unv, .vtu or .vtk file."),
+    ],
+    model: Annotated[Model, typer.Option(case_sensitive=False, help="The model to mesh.")] = Model.shell,
+    file_format: Annotated[
+        str | None,
+        typer.Option(
+            "--format", metavar="NAME", help="Default: from the suffix. msh22 is gmsh's format 2.2."
+        ),
+    ] = None,
+    unit: Annotated[str, typer.Option(metavar="LENGTH", help="The unit of the coordinates.")] = "m",
+    settings: SetOption = None,
+) -> None:
+    """Write the mesh of the shell, the beam or the joints, with its named groups."""
+    loaded = common.read_case(case, settings)
+    check_destination(output, case, loaded)
+
+    from shaftfe.case import units
+    from shaftfe.output.mesh_files.formats import chosen_format, write_mesh
+    from shaftfe.output.mesh_files.grouped import grouped_mesh
+
+    name = chosen_format(output, file_format)
+    try:
+        size = float(units.unit_size(unit, units.LENGTH))
+    except CaseError as error:
+        raise InputError(f"--unit: {error}") from None
+    with output_to_standard_error():
+        grouped = grouped_mesh(loaded, model)
+    write_mesh(output, grouped.scaled(1 / size), name)
+    for warning in loaded.warnings:
+        common.tell(f"Warning: {warning}")
+    common.tell(f"Wrote {output}: {len(grouped.points):,} nodes in {unit}, {grouped.elements:,} elements.")
+    common.tell(f"  Groups: {', '.join(grouped.names)}.")

@@ -1,0 +1,1 @@
+"""Complete jobs for other solvers: CalculiX, Abaqus and Nastran."""

@@ -1,0 +1,150 @@
+"""The CalculiX dialect.
+
+CalculiX has no ply angles, no rigid body on shell nodes and no rotations on a lone node. So every strip of
+elements gets an orientation for each angle, rigid discs are made as `carriers.py` tells, and a hub's
+rotations are the displacements of two more nodes.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from shaftfe.arrays import Array, Indices
+from shaftfe.case import IsotropicMaterial
+from shaftfe.output.decks.carriers import carriers
+from shaftfe.output.decks.deck import TILT_Y, TWIST, Deck, Hub, Layer, Section, Shells, Step
+from shaftfe.output.decks.keywords import KeywordDeck, Lines, data, element_lines, listed
+from shaftfe.output.decks.words import comments
+
+_Normal = tuple[float, ...]
+
+
+class CalculixDeck(KeywordDeck):
+    triangle, brick = "S6", "C3D20R"
+
+    def __init__(self, deck: Deck) -> None:
+        super().__init__(deck)
+        last = int(self.numbers.max())
+        self._turning = {hub.node: (last + 2 * n + 1, last + 2 * n + 2) for n, hub in enumerate(deck.hubs)}
+        """The nodes whose displacements are each hub's twist, and its two tilts."""
+        thickest = max(section.thickness for group in deck.shells for section in set(group.sections))
+        self.tie_options = f"POSITION TOLERANCE={thickest:.4e}"
+        self._carriers = carriers(deck, len(deck.points), thickest)
+        more = sum(len(carrier.points) for carrier in self._carriers)
+        self.numbers = np.append(self.numbers, last + 2 * len(deck.hubs) + 1 + np.arange(more))
+
+    def motion(self, node: int, motion: int) -> tuple[int, int]:
+        if node in self._turning and motion >= TWIST:
+            return self._turning[node][motion >= TILT_Y], motion - 2
+        return super().motion(node, motion)
+
+    def sections(self) -> Lines:
+        strips: dict[tuple[Section, _Normal], list[int]] = {}
+        for group in self.deck.shells:
+            normals = np.round(_normals(self.deck.points, group), 9) + 0.0
+            for number, (section, normal) in enumerate(
+                zip(group.sections, normals, strict=True), group.first
+            ):
+                directed = any(map(self._is_directed, section.layers))
+                strips.setdefault((section, tuple(normal) if directed else ()), []).append(number)
+        frames: dict[tuple[float, _Normal], str] = {}
+        for count, ((section, normal), elements) in enumerate(strips.items(), 1):
+            layers = []
+            for layer in section.layers:
+                fields = [layer.thickness, "", self.materials[layer.material]]
+                if self._is_directed(layer):
+                    if (layer.angle, normal) not in frames:
+                        frames[layer.angle, normal] = f"FIBRE_{len(frames) + 1}"
+                        yield f"*ORIENTATION, NAME=FIBRE_{len(frames)}"
+                        yield data(*_fibre_axes(layer, np.array(normal)))
+                    fields.append(frames[layer.angle, normal])
+                layers.append(data(*fields))
+            yield f"*ELSET, ELSET=STRIP_{count}"
+            yield from listed(elements)
+            offset = f", OFFSET={data(section.offset)}" if section.offset else ""
+            yield f"*SHELL SECTION, ELSET=STRIP_{count}, COMPOSITE{offset}"
+            yield from layers
+
+    def _is_directed(self, layer: Layer) -> bool:
+        return not isinstance(self.deck.materials[layer.material], IsotropicMaterial)
+
+    def hub(self, hub: Hub) -> Lines:
+        name, (twist, tilt), centre = hub.name.upper(), self._turning[hub.node], self.deck.points[hub.node]
+        yield from comments("**", f"Its twist is U1 of node {twist}; its tilts are U2 and U3 of node {tilt}")
+        yield from ("*NODE", data(twist, *centre), data(tilt, *centre))
+        yield from (f"*NSET, NSET={name}", data(self.numbers[hub.node], twist, tilt))
+        yield from ("*BOUNDARY", data(twist, 2, 3), data(tilt, 1, 1))
+        yield from self.point_mass(f"{name}_POLAR", twist, hub.polar_inertia)
+        yield from self.point_mass(f"{name}_DIAMETRAL", tilt, hub.diametral_inertia)
+
+    def rigid_connections(self) -> Lines:
+        if self._carriers:
+            softest = min(material.elastic.G23 for material in self.deck.materials.values())
+            yield from comments(
+                "**", "Rigid ends and steps: each edge is tied to bricks that have no stiffness"
+            )
+            yield from (
+                "*MATERIAL, NAME=0_CARRIER",
+                "*ELASTIC",
+                data(1e-6 * softest, 0.0),
+                "*DENSITY",
+                data(1e-12),
+            )
+        for carrier in self._carriers:
+            name, count = carrier.name.upper(), carrier.cells.shape[1]
+            yield "*NODE"
+            for number, point in zip(self.numbers[carrier.start :], carrier.points, strict=False):
+                yield data(number, *np.round(point, 14))
+            yield f"*ELEMENT, TYPE=C3D{count}, ELSET={name}"
+            for cell in self.numbers[carrier.cells]:
+                yield from element_lines(next(self.new_elements), cell[None])
+            yield f"*SOLID SECTION, ELSET={name}, MATERIAL=0_CARRIER"
+            yield from self.equations(carrier.equations)
+            yield from (f"*SURFACE, NAME={name}_FACE, TYPE=ELEMENT", f"{name}, S1")
+            yield f"*SURFACE, NAME={name}_EDGE, TYPE=ELEMENT"
+            yield from (data(element, f"S{side + 3}") for element, side in _sides_on(self.deck, carrier.edge))
+            yield from (f"*TIE, NAME={name}_TIE, {self.tie_options}", f"{name}_EDGE, {name}_FACE")
+
+    def step(self, step: Step) -> Lines:
+        yield "*STEP, PERTURBATION" if step.preloaded else "*STEP"
+        if step.kind == "static":
+            yield "*STATIC"
+        elif step.kind == "buckling":
+            yield from ("*BUCKLE", data(step.modes, 1e-4))
+        else:
+            yield from ("*FREQUENCY", data(step.modes))
+        if step.kind != "modal":
+            yield from self.loads(step, replacing=True)
+        if step.kind == "static":
+            yield from (f"*NODE PRINT, NSET={self.deck.loaded.name.upper()}", "U", "*EL FILE", "S")
+        yield from ("*NODE FILE", "U")
+
+
+def _sides_on(deck: Deck, nodes: Indices) -> Iterator[tuple[int, int]]:
+    """The shell elements with a side on an edge, and that side, from 0."""
+    for group in deck.shells:
+        middles = group.cells[:, group.cells.shape[1] // 2 :]
+        for index, side in np.argwhere(np.isin(middles, nodes)).tolist():
+            yield group.first + index, side
+
+
+def _normals(points: Array, group: Shells) -> Array:
+    """At the centre of each element, from the lines between its mid-side nodes."""
+    middle = points[group.cells[:, group.cells.shape[1] // 2 :]]
+    if middle.shape[1] == 4:
+        normals = np.cross(middle[:, 1] - middle[:, 3], middle[:, 2] - middle[:, 0])
+    else:
+        normals = np.cross(middle[:, 1] - middle[:, 0], middle[:, 2] - middle[:, 0])
+    return normals / np.linalg.norm(normals, axis=1, keepdims=True)
+
+
+def _fibre_axes(layer: Layer, normal: Array) -> Array:
+    """The directions along and across the fibres."""
+    along = np.array([1.0, 0.0, 0.0]) - normal[0] * normal
+    along /= np.linalg.norm(along)
+    angle = math.radians(layer.solver_angle)
+    fibre = math.cos(angle) * along + math.sin(angle) * np.cross(normal, along)
+    return np.round(np.concatenate([fibre, np.cross(normal, fibre)]), 10) + 0.0

@@ -1,0 +1,117 @@
+"""CalculiX's answers to the exported decks, as cross-checks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+
+from shaftfe.analysis.result import AnalysisResult, Check
+from shaftfe.analysis.shaft_results import BucklingResult, ModalResult, StaticResult
+from shaftfe.case import Case
+from shaftfe.errors import InputError
+from shaftfe.output.decks.ccx import find_calculix, run_calculix
+from shaftfe.output.decks.deck import CannotCarry, Deck
+from shaftfe.output.decks.jobs import ANALYSES, build_deck, lowest_modes
+
+__all__ = ["compare", "find_calculix"]
+
+EXPECTED_ERROR = 0.03
+MOST_ELEMENTS = 10_000
+"""Beyond this CalculiX takes gigabytes and many minutes."""
+
+_Answers = Mapping[str, list[float]]
+_SOURCE = "CalculiX, with S8R composite shells on the same mesh"
+
+
+def compare(
+    case: Case, results: Mapping[str, AnalysisResult], progress: Callable[[str], None] | None = None
+) -> tuple[Check, ...]:
+    """Run CalculiX on each of `static`, `buckling` and `modal` that is among the results."""
+    names = [name for name in ANALYSES if name in results]
+    if not names:
+        raise InputError(f"CalculiX repeats {', '.join(ANALYSES)}, and this run has none of them.")
+    checks: list[Check] = []
+    for name in names:
+        result = results[name]
+        try:
+            deck = build_deck(case, result, MOST_ELEMENTS)
+            if progress:
+                progress(f"CalculiX: {name}, {deck.elements:,} elements")
+            answers = run_calculix(deck)
+        except CannotCarry as error:
+            unsolved = _check(name, name.capitalize(), None, None)
+            checks.append(replace(unsolved, verdict="outside validity", reason=f"It was not run. {error}"))
+            continue
+        if isinstance(result, StaticResult):
+            checks.append(_stiffness(result, deck, answers))
+        elif isinstance(result, BucklingResult):
+            checks += _buckling(result, deck, answers)
+        elif isinstance(result, ModalResult):
+            checks += _frequencies(case, result, answers["modes"])
+    return tuple(checks)
+
+
+def _check(quantity: str, label: str, ours: float | None, theirs: float | None, note: str = "") -> Check:
+    check = Check(
+        quantity=quantity,
+        label=label,
+        method="CalculiX",
+        fe=ours,
+        analytical=theirs,
+        verdict="agrees",
+        reason=note,
+        source=_SOURCE,
+        expected_error=EXPECTED_ERROR,
+    )
+    if check.deviation is None:
+        return replace(check, verdict="disagrees", reason="CalculiX found no such value.")
+    if abs(check.deviation) <= EXPECTED_ERROR:
+        return check
+    reason = (
+        f"The two differ by {abs(check.deviation):.1%} where at most {EXPECTED_ERROR:.0%} is expected. "
+        "CalculiX's elements can need a finer mesh: try a smaller mesh.tolerance, and trust neither until "
+        "they agree."
+    )
+    return replace(check, verdict="disagrees", reason=f"{reason} {note}".strip())
+
+
+def _stiffness(result: StaticResult, deck: Deck, answers: _Answers) -> Check:
+    (twist,) = answers["torque"]
+    ours, theirs = result.torsional_stiffness_Nm_per_rad, deck.steps[0].torque / twist if twist else None
+    return _check("static.torsional_stiffness_Nm_per_rad", "Torsional stiffness", ours, theirs)
+
+
+def _buckling(result: BucklingResult, deck: Deck, answers: _Answers) -> Iterator[Check]:
+    loads = {
+        step.name: min(factors) * abs(step.torque or step.force)
+        for step in deck.steps
+        if step.kind == "buckling" and (factors := [factor for factor in answers[step.name] if factor > 0])
+    }
+    for side, other in (("positive", "negative"), ("negative", "positive")):
+        ours, theirs, note = getattr(result, side).load, loads.get(side), ""
+        if theirs and ours < 0.995 * getattr(result, other).load and other in loads:
+            same = theirs < loads[other]
+            note = f"CalculiX finds {'this' if same else 'the other'} direction the weaker{' too' * same}."
+        yield _check(f"buckling.{side}.torque_Nm", f"Buckling torque, {side}", ours, theirs, note)
+    if result.compression and "compression" in answers:
+        ours, theirs = result.compression.load, loads.get("compression")
+        yield _check("buckling.compression.force_N", "Buckling force", ours, theirs)
+
+
+def _frequencies(case: Case, result: ModalResult, found: list[float]) -> Iterator[Check]:
+    """CalculiX does not name its modes, so the two lists are matched in ascending order."""
+    ours = [mode for mode in lowest_modes(case, result) for _ in range(mode.multiplicity)]
+    pairs = [
+        (mode, theirs) for mode, theirs in zip(ours, sorted(found), strict=False) if mode.kind != "rigid"
+    ]
+    for kind in ("bending", "torsion", "ring"):
+        for mode, theirs in [pair for pair in pairs if pair[0].kind == kind][:1]:
+            yield _check(
+                f"modal.first_{kind}.frequency_Hz", f"First {kind} frequency", mode.frequency_Hz, theirs
+            )
+    if pairs:
+        mode, theirs = max(pairs, key=lambda pair: abs(pair[1] / pair[0].frequency_Hz - 1))
+        number = (result.shell or ()).index(mode) + 1
+        note = f"This is the largest difference among the lowest {len(pairs)} frequencies."
+        label = f"Mode {number}, {mode.kind}"
+        yield _check(f"modal.shell.{number}.frequency_Hz", label, mode.frequency_Hz, theirs, note)

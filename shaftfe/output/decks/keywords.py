@@ -1,0 +1,163 @@
+"""The keyword format that Abaqus and CalculiX share. Each dialect adds its sections, hubs and steps."""
+
+from __future__ import annotations
+
+import itertools
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from shaftfe.case import IsotropicMaterial
+from shaftfe.output.decks.deck import SLIDE, SWAY_Y, SWAY_Z, TWIST, Adhesive, Deck, Equation, Hub, Step
+from shaftfe.output.decks.words import comments, labels, node_numbers, plain
+
+Lines = Iterator[str]
+
+
+def data(*values: Any) -> str:
+    """One data line. CalculiX reads 20 characters of a field, and a real number needs its point."""
+    fields = (f"{value:.12g}" if isinstance(value, float) else str(value) for value in values)
+    pointed = zip(values, fields, strict=True)
+    return ", ".join(
+        f"{text}." if isinstance(v, float) and text.lstrip("-").isdigit() else text for v, text in pointed
+    )
+
+
+def listed(values: Iterable[Any], per_line: int = 12) -> Lines:
+    values = list(values)
+    return (data(*values[start : start + per_line]) for start in range(0, len(values), per_line))
+
+
+def element_lines(first: int, cells: Any) -> Lines:
+    """Elements with their nodes' numbers. A line holds 16 entries, and goes on after a last comma."""
+    for number, nodes in enumerate(cells.tolist(), first):
+        yield ",\n".join(listed([number, *nodes], 16))
+
+
+class KeywordDeck(ABC):
+    """Writes a deck line by line."""
+
+    triangle: str
+    brick: str
+    tie_options: str
+    least_mass = 0.0
+
+    def __init__(self, deck: Deck) -> None:
+        self.deck, self.numbers = deck, node_numbers(deck)
+        self.materials = labels(deck.materials)
+        self.groups = labels([f"{g.name}" for g in deck.shells] + [g.name for g in deck.adhesives])
+        self.new_elements = itertools.count(deck.elements + 1)
+
+    def text(self) -> str:
+        return "\n".join(self.lines()) + "\n"
+
+    @abstractmethod
+    def sections(self) -> Lines: ...
+
+    @abstractmethod
+    def hub(self, hub: Hub) -> Lines:
+        """Its own nodes and its rotary inertia."""
+
+    @abstractmethod
+    def rigid_connections(self) -> Lines:
+        """The rigid end discs, and the links across steps in radius."""
+
+    @abstractmethod
+    def step(self, step: Step) -> Lines: ...
+
+    def motion(self, node: int, motion: int) -> tuple[int, int]:
+        """A motion as the file names it: a node's number and a degree of freedom."""
+        return int(self.numbers[node]), motion + 1
+
+    def lines(self) -> Lines:
+        deck = self.deck
+        # A line that starts with a star would be a keyword.
+        yield from ("*HEADING", f"shaftfe: {plain(deck.title)}"[:78].rstrip(", "))
+        yield from comments("**", *deck.notes)
+        yield from self.mesh()
+        yield from self.material_cards()
+        yield from self.sections()
+        for adhesive in deck.adhesives:
+            yield from self.bond(adhesive)
+        for hub in deck.hubs:
+            yield from self.attachments(hub)
+        yield from self.rigid_connections()
+        for step in deck.steps:
+            yield from comments("**", step.about)
+            yield from self.step(step)
+            yield "*END STEP"
+
+    def mesh(self) -> Lines:
+        yield "*NODE, NSET=ALL_NODES"
+        for index in np.flatnonzero(self.numbers[: len(self.deck.points)]):
+            yield data(self.numbers[index], *(np.round(self.deck.points[index], 14) + 0.0))
+        for group in self.deck.shells:
+            kind = "S8R" if group.cells.shape[1] == 8 else self.triangle
+            yield f"*ELEMENT, TYPE={kind}, ELSET={self.groups[group.name]}"
+            yield from element_lines(group.first, self.numbers[group.cells])
+        for adhesive in self.deck.adhesives:
+            yield f"*ELEMENT, TYPE={self.brick}, ELSET={self.groups[adhesive.name]}"
+            yield from element_lines(adhesive.first, self.numbers[adhesive.cells])
+
+    def material_cards(self) -> Lines:
+        for name, material in self.deck.materials.items():
+            c = material.elastic
+            yield f"*MATERIAL, NAME={self.materials[name]}"
+            if isinstance(material, IsotropicMaterial):
+                yield from ("*ELASTIC", data(c.E1, c.nu12))
+            else:
+                yield "*ELASTIC, TYPE=ENGINEERING CONSTANTS"
+                yield from (data(c.E1, c.E2, c.E3, c.nu12, c.nu13, c.nu23, c.G12, c.G13), data(c.G23))
+            yield from ("*DENSITY", data(c.density))
+
+    def bond(self, adhesive: Adhesive) -> Lines:
+        name, (inner, outer) = self.groups[adhesive.name], adhesive.walls
+        yield f"*SOLID SECTION, ELSET={name}, MATERIAL={self.materials[adhesive.material]}"
+        for side, wall, wall_face, own_face in (("IN", inner, "SPOS", "S1"), ("OUT", outer, "SNEG", "S2")):
+            yield f"*ELSET, ELSET={name}_WALL_{side}"
+            yield from listed(wall)
+            yield from (f"*SURFACE, NAME={name}_ON_{side}, TYPE=ELEMENT", f"{name}_WALL_{side}, {wall_face}")
+            yield from (f"*SURFACE, NAME={name}_{side}, TYPE=ELEMENT", f"{name}, {own_face}")
+            yield f"*TIE, NAME={name}_TIE_{side}, {self.tie_options}"
+            yield f"{name}_{side}, {name}_ON_{side}"
+
+    def attachments(self, hub: Hub) -> Lines:
+        name, number = hub.name.upper(), self.numbers[hub.node]
+        yield from comments("**", f"{name}: node {number} on the axis stands for this cross-section")
+        yield f"*NSET, NSET={name}_RING"
+        yield from listed(self.numbers[hub.ring])
+        yield from self.hub(hub)
+        yield from self.equations(hub.equations)
+        if hub.held:
+            yield "*BOUNDARY"
+            for node, freedom in (self.motion(hub.node, motion) for motion in hub.held):
+                yield data(node, freedom, freedom)
+        for axis, motion, stiffness in zip("YZ", (SWAY_Y, SWAY_Z), hub.springs, strict=True):
+            if stiffness:
+                yield from self.point_element("SPRING1", f"{name}_SPRING_{axis}", number)
+                yield from (f"*SPRING, ELSET={name}_SPRING_{axis}", data(motion + 1), f"{stiffness:.10e}")
+        yield from self.point_mass(f"{name}_MASS", number, max(hub.mass, self.least_mass))
+
+    def point_element(self, kind: str, name: str, node: int) -> Lines:
+        yield from (f"*ELEMENT, TYPE={kind}, ELSET={name}", data(next(self.new_elements), node))
+
+    def point_mass(self, name: str, node: int, mass: float) -> Lines:
+        if mass:
+            yield from self.point_element("MASS", name, node)
+            yield from (f"*MASS, ELSET={name}", data(mass))
+
+    def equations(self, equations: Iterable[Equation]) -> Lines:
+        for index, equation in enumerate(equations):
+            if index == 0:
+                yield "*EQUATION"
+            yield data(len(equation))
+            terms = (data(*self.motion(node, motion), factor) for node, motion, factor in equation)
+            yield from listed(terms, 3)
+
+    def loads(self, step: Step, replacing: bool) -> Lines:
+        yield "*CLOAD, OP=NEW" if replacing else "*CLOAD"
+        for motion, load in ((SLIDE, step.force), (TWIST, step.torque)):
+            if load:
+                yield data(*self.motion(self.deck.loaded.node, motion), load)

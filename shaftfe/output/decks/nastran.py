@@ -1,0 +1,148 @@
+"""Nastran bulk data in large fields: SOL 101, 105 or 103.
+
+Every shell takes its material direction from the x axis of the basic system, and ply angles turn about the
+outward normal. Offsets are in PCOMP's Z0, because a buckling solution does not allow ZOFFS.
+"""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from shaftfe.case import IsotropicMaterial
+from shaftfe.output.decks.deck import SWAY_Y, SWAY_Z, Deck, Equation, Hub
+from shaftfe.output.decks.words import by_section, comments, node_numbers, plain
+
+Lines = Iterator[str]
+
+_SET = 1
+"""The number of the one set of supports, of equations, and of the eigen-solver's settings."""
+_SOLUTIONS = {"static": 101, "buckling": 105, "modal": 103}
+_BASIC = 0
+_BRICK_ORDER = [*range(12), *range(16, 20), *range(12, 16)]
+"""CHEXA has the nodes of its upright edges before those of its top face."""
+
+
+def card(name: str, *values: Any) -> Lines:
+    """A card with four fields of 16 characters on each line. None is a blank."""
+    fields = ["" if v is None else f"{v + 0.0:.8E}" if isinstance(v, float) else str(v) for v in values]
+    fields += [""] * (-len(fields) % 8)
+    for start in range(0, len(fields), 4):
+        head = f"{name}*" if start == 0 else "*"
+        yield (head.ljust(8) + "".join(field.rjust(16) for field in fields[start : start + 4])).rstrip()
+
+
+class NastranDeck:
+    """Writes a deck line by line."""
+
+    def __init__(self, deck: Deck) -> None:
+        self.deck, self.numbers = deck, node_numbers(deck)
+        self.materials = {name: number for number, name in enumerate(deck.materials, 1)}
+        self.new_elements = itertools.count(deck.elements + 1)
+
+    def text(self) -> str:
+        deck = self.deck
+        parts = [comments("$", *deck.notes), self.control(), ["BEGIN BULK"], self.settings(), self.grids()]
+        parts += [self.material_cards(), self.shells(), self.bonds(), self.links()]
+        parts += [*map(self.hub, deck.hubs), self.loads(), ["ENDDATA"]]
+        return "\n".join(itertools.chain(*parts)) + "\n"
+
+    def control(self) -> Lines:
+        steps, hubs = self.deck.steps, self.deck.hubs
+        kind = steps[-1].kind
+        yield from (f"SOL {_SOLUTIONS[kind]}", "CEND")
+        # $ would start a comment, and a last comma would go on to the next line.
+        yield f"TITLE = shaftfe: {re.sub('[$=]', ' ', plain(self.deck.title))}"[:72].rstrip(", ")
+        yield from ("ECHO = NONE", "DISPLACEMENT(PLOT) = ALL")
+        yield from [f"SPC = {_SET}"] * any(hub.held for hub in hubs)
+        yield from [f"MPC = {_SET}"] * any(hub.equations for hub in hubs)
+        for number, step in enumerate(steps, 1):
+            yield from comments("$", step.about)
+            yield from (f"SUBCASE {number}", f"  LABEL = {step.name.upper()}")
+            yield f"  METHOD = {_SET}" if kind == "modal" else f"  LOAD = {number}"
+            if kind == "static":
+                yield from ("  DISPLACEMENT = ALL", "  STRESS = ALL")
+        buckling = [(number, step) for number, step in enumerate(steps, 1) if step.kind == "buckling"]
+        for number, step in buckling:
+            yield from (f"SUBCASE {10 + number}", f"  LABEL = {step.name.upper()} BUCKLING")
+            yield from (f"  METHOD = {_SET}", f"  STATSUB(BUCKLING) = {number}")
+            if step.preloaded:
+                yield f"  STATSUB(PRELOAD) = {[each.kind for each in steps].index('static') + 1}"
+
+    def settings(self) -> Lines:
+        yield from ("PARAM,POST,-1", "PARAM,AUTOSPC,YES", "PARAM,COUPMASS,1", "PARAM,GRDPNT,0")
+        step = self.deck.steps[-1]
+        if step.modes:
+            yield from card("EIGRL", _SET, 0.0 if step.kind == "buckling" else None, None, step.modes)
+
+    def grids(self) -> Lines:
+        for index in np.flatnonzero(self.numbers):
+            yield from card("GRID", self.numbers[index], None, *np.round(self.deck.points[index], 14))
+
+    def material_cards(self) -> Lines:
+        for name, material in self.deck.materials.items():
+            c, number = material.elastic, self.materials[name]
+            yield f"$ Material {plain(name)[:60]}"
+            if isinstance(material, IsotropicMaterial):
+                yield from card("MAT1", number, c.E1, None, c.nu12, c.density)
+            else:
+                yield from card("MAT8", number, c.E1, c.E2, c.nu12, c.G12, c.G13, c.G23, c.density)
+
+    def shells(self) -> Lines:
+        properties = {}
+        for number, section in enumerate(by_section(self.deck.shells), 1):
+            properties[section] = number
+            plies = [(self.materials[p.material], p.thickness, p.solver_angle, "YES") for p in section.layers]
+            yield from card("PCOMP", number, section.bottom, *[None] * 6, *itertools.chain(*plies))
+        for group in self.deck.shells:
+            yield f"$ Group {plain(group.name)[:60]}"
+            name, blanks = ("CQUAD8", [None] * 4) if group.cells.shape[1] == 8 else ("CTRIA6", [])
+            cells = zip(self.numbers[group.cells].tolist(), group.sections, strict=True)
+            for number, (nodes, section) in enumerate(cells, group.first):
+                yield from card(name, number, properties[section], *nodes, *blanks, _BASIC)
+
+    def bonds(self) -> Lines:
+        for number, adhesive in enumerate(self.deck.adhesives, len(by_section(self.deck.shells)) + 1):
+            yield f"$ Group {adhesive.name}: its faces ride on the normals of the two walls"
+            yield from card("PSOLID", number, self.materials[adhesive.material])
+            for element, nodes in enumerate(self.numbers[adhesive.cells[:, _BRICK_ORDER]], adhesive.first):
+                yield from card("CHEXA", element, number, *nodes)
+            for wall, rider in self.numbers[adhesive.riders]:
+                yield from card("RBE2", next(self.new_elements), wall, 123, rider)
+
+    def links(self) -> Lines:
+        for leader, follower in self.numbers[self.deck.links]:
+            yield from card("RBE2", next(self.new_elements), leader, 123456, follower)
+
+    def hub(self, hub: Hub) -> Lines:
+        number = self.numbers[hub.node]
+        yield f"$ {hub.name.upper()}: grid {number} on the axis stands for this cross-section"
+        if hub.rigid:
+            yield from card("RBE2", next(self.new_elements), number, 123456, *self.numbers[hub.ring])
+        for equation in hub.equations:
+            yield from self.equation(equation)
+        if hub.held:
+            yield from card("SPC1", _SET, "".join(str(motion + 1) for motion in hub.held), number)
+        for motion, stiffness in zip((SWAY_Y, SWAY_Z), hub.springs, strict=True):
+            if stiffness:
+                yield from card("CELAS2", next(self.new_elements), stiffness, number, motion + 1)
+        if hub.mass or hub.polar_inertia or hub.diametral_inertia:
+            inertia = (hub.polar_inertia, 0.0, hub.diametral_inertia, 0.0, 0.0, hub.diametral_inertia)
+            yield from card("CONM2", next(self.new_elements), number, _BASIC, hub.mass, *[None] * 4, *inertia)
+
+    def equation(self, equation: Equation) -> Lines:
+        """Each row of eight fields holds two terms, between a blank at each end."""
+        terms = [(self.numbers[node], motion + 1, factor) for node, motion, factor in equation]
+        rows = ([None, *itertools.chain(*terms[i : i + 2]), None] for i in range(0, len(terms), 2))
+        return card("MPC", _SET, *list(itertools.chain(*rows))[1:])
+
+    def loads(self) -> Lines:
+        node = self.numbers[self.deck.loaded.node]
+        for number, step in enumerate(self.deck.steps, 1):
+            for name, load in (("FORCE", step.force), ("MOMENT", step.torque)):
+                if load:
+                    yield from card(name, number, node, _BASIC, abs(load), float(np.sign(load)), 0.0, 0.0)

@@ -1,0 +1,1 @@
+"""The meshes as files for other programs, with their named groups."""

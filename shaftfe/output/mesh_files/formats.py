@@ -1,0 +1,121 @@
+"""Writing a grouped mesh. Only formats that keep the groups by name are offered."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from shaftfe.errors import InputError
+from shaftfe.files import write_bytes, write_text
+from shaftfe.mesh.session import gmsh_model
+from shaftfe.output.datasets import Grid
+from shaftfe.output.decks.keywords import data, element_lines, listed
+from shaftfe.output.decks.words import labels
+from shaftfe.output.mesh_files.grouped import Block, GroupedMesh
+from shaftfe.output.meshio_adapter import write_grid
+
+FORMATS = ("msh", "msh22", "inp", "med", "unv", "vtu", "vtk")
+
+_GMSH_CELLS = {
+    "vertex": (0, 15),
+    "line": (1, 1),
+    "line3": (1, 8),
+    "triangle6": (2, 9),
+    "quad8": (2, 16),
+    "quad9": (2, 10),
+    "hexahedron20": (3, 17),
+}
+"""Each type's dimension and number."""
+_GMSH_BRICK = [0, 1, 2, 3, 4, 5, 6, 7, 8, 11, 16, 9, 17, 10, 18, 19, 12, 15, 13, 14]
+_ABAQUS_CELLS = {"line": "B31", "triangle6": "STRI65", "quad8": "S8R", "hexahedron20": "C3D20R"}
+_LAST_LINES = {"msh": b"$EndElements", "unv": b"-1"}
+
+
+def chosen_format(path: Path, name: str | None) -> str:
+    """The format that was named, or else the one of the file's suffix."""
+    chosen = (name or path.suffix).strip().lstrip(".").lower()
+    if chosen not in FORMATS:
+        asked = f"--format {name}" if name else f"The suffix of {path}"
+        raise InputError(f"{asked} names no format that keeps the groups. Use one of {', '.join(FORMATS)}.")
+    return chosen
+
+
+def write_mesh(path: Path, mesh: GroupedMesh, name: str) -> None:
+    """Writes the file atomically, in one of `FORMATS`."""
+    if name in ("vtu", "vtk"):
+        write_grid(path, _grid(mesh), name)
+    elif name == "inp":
+        write_text(path, "\n".join(_abaqus_lines(mesh.without_centres())) + "\n")
+    else:
+        _write_with_gmsh(path, mesh.without_centres() if name == "unv" else mesh, name)
+
+
+def _grid(mesh: GroupedMesh) -> Grid:
+    """VTK has no groups, so each is an array of 0 and 1 under its name; `part` numbers the parts."""
+    names = list(dict.fromkeys(block.name for block in mesh.parts))
+    part = np.concatenate(
+        [np.full(len(b.cells), names.index(b.name) + 1, dtype=np.int32) for b in mesh.parts]
+    )
+    cell_data = {"_".join(name.split()): part == number for number, name in enumerate(names, 1)}
+    point_data = {block.name: np.isin(np.arange(len(mesh.points)), block.cells) for block in mesh.borders}
+    cells = [(block.cell_type, block.cells) for block in mesh.parts]
+    return Grid(mesh.points, cells, point_data, cell_data | {"part": part})
+
+
+def _abaqus_lines(mesh: GroupedMesh) -> Iterator[str]:
+    names, first = labels(mesh.names), 1
+    yield from ("*HEADING", "A mesh written by shaftfe", "*NODE")
+    yield from (data(number, *point) for number, point in enumerate(np.round(mesh.points, 14).tolist(), 1))
+    for block in mesh.parts:
+        yield f"*ELEMENT, TYPE={_ABAQUS_CELLS[block.cell_type]}, ELSET={names[block.name]}"
+        yield from element_lines(first, block.cells + 1)
+        first += len(block.cells)
+    for block in mesh.borders:
+        yield f"*NSET, NSET={names[block.name]}"
+        yield from listed(np.unique(block.cells) + 1)
+
+
+def _write_with_gmsh(path: Path, mesh: GroupedMesh, name: str) -> None:
+    """gmsh picks the format by the suffix, and does not notice a full disk, so it gets a scratch file."""
+    suffix = name[:3]
+    options = {
+        "Mesh.MshFileVersion": 2.2 if name == "msh22" else 4.1,
+        "Mesh.Binary": 0,
+        "Mesh.SaveParametric": 0,
+        "Mesh.SaveGroupsOfElements": 1,
+        "Mesh.SaveGroupsOfNodes": 0,
+    }
+    with tempfile.TemporaryDirectory(prefix="shaftfe-") as folder:
+        scratch = Path(folder, f"mesh.{suffix}")
+        with gmsh_model(options) as gmsh:
+            _fill(gmsh.model, mesh)
+            try:
+                gmsh.write(str(scratch))
+            except Exception as error:  # gmsh raises nothing more particular
+                raise InputError(f"gmsh cannot write {path}: {error}") from error
+        content = scratch.read_bytes()
+    if not content.rstrip().endswith(_LAST_LINES.get(suffix, b"")):
+        raise InputError(f"Cannot write {path}: gmsh left the mesh unfinished. Is the temporary folder full?")
+    write_bytes(path, content)
+
+
+def _fill(model: Any, mesh: GroupedMesh) -> None:
+    groups: dict[str, list[Block]] = {}
+    for block in (*mesh.parts, *mesh.borders):
+        groups.setdefault(block.name, []).append(block)
+    for tag, (name, blocks) in enumerate(groups.items(), 1):
+        dimension = _GMSH_CELLS[blocks[0].cell_type][0]
+        model.addDiscreteEntity(dimension, tag)
+        if tag == 1:
+            model.mesh.addNodes(dimension, tag, np.arange(len(mesh.points)) + 1, mesh.points.ravel())
+        for block in blocks:
+            cells = block.cells[:, _GMSH_BRICK] if block.cell_type == "hexahedron20" else block.cells
+            model.mesh.addElementsByType(tag, _GMSH_CELLS[block.cell_type][1], [], cells.ravel() + 1)
+        if dimension == 0:
+            model.setCoordinates(tag, *mesh.points[blocks[0].cells[0, 0]])
+        model.addPhysicalGroup(dimension, [tag], tag, name.replace('"', "'"))
+    model.mesh.reclassifyNodes()

@@ -1,0 +1,144 @@
+"""The shell's, the beam's or the joints' whole mesh, as named blocks of cells."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from shaftfe.arrays import Array, Indices
+from shaftfe.case import Case
+from shaftfe.errors import CaseError, Fault
+from shaftfe.mesh.shell_mesh import ShellMesh
+from shaftfe.output.decks.welding import welded
+
+MOST_ELEMENTS = 500_000
+
+_SIDES = {
+    "quad9": ("line3", [(0, 1, 4), (1, 2, 5), (2, 3, 6), (3, 0, 7)]),
+    "quad8": ("line3", [(0, 1, 4), (1, 2, 5), (2, 3, 6), (3, 0, 7)]),
+    "triangle6": ("line3", [(0, 1, 3), (1, 2, 4), (2, 0, 5)]),
+    "hexahedron20": ("quad8", [(0, 4, 7, 3, 16, 15, 19, 11), (1, 2, 6, 5, 9, 18, 13, 17)]),
+}
+"""The sides of a cell that a group may lie on. Of a joint's brick, those are the two across the axis."""
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Cells of one type in one group. Types and node order are meshio's."""
+
+    name: str
+    cell_type: str
+    cells: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class GroupedMesh:
+    points: Array
+    parts: tuple[Block, ...]
+    """Every element is in one of these."""
+    borders: tuple[Block, ...]
+    """The ends and other places, as cells of one dimension less."""
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(block.name for block in (*self.parts, *self.borders)))
+
+    @property
+    def elements(self) -> int:
+        return sum(len(block.cells) for block in self.parts)
+
+    def scaled(self, factor: float) -> GroupedMesh:
+        return replace(self, points=self.points * factor)
+
+    def compact(self) -> GroupedMesh:
+        """Without the points that no element uses."""
+        used = np.unique(np.concatenate([block.cells.ravel() for block in self.parts]))
+
+        def renumbered(blocks: tuple[Block, ...]) -> tuple[Block, ...]:
+            return tuple(replace(block, cells=np.searchsorted(used, block.cells)) for block in blocks)
+
+        return GroupedMesh(self.points[used], renumbered(self.parts), renumbered(self.borders))
+
+    def without_centres(self) -> GroupedMesh:
+        """With eight-node quadrilaterals, for formats that have no nine-node one."""
+        parts = (Block(b.name, "quad8", b.cells[:, :8]) if b.cell_type == "quad9" else b for b in self.parts)
+        return replace(self, parts=tuple(parts)).compact()
+
+
+def grouped_mesh(case: Case, model: str) -> GroupedMesh:
+    """The first mesh on which "shell", "beam" or "joint" is solved, all the way around, in metres."""
+    try:
+        return {"shell": _shell, "beam": _beam, "joint": _joints}[model](case).compact()
+    except CaseError as error:
+        raise CaseError(*error.faults, source=error.source or case.source) from None
+
+
+def _border(name: str, parts: list[Block], nodes: Indices) -> Block:
+    sides = [block.cells[:, _SIDES[block.cell_type][1]] for block in parts]
+    cells = np.concatenate([side[np.isin(side, nodes).all(axis=-1)] for side in sides])
+    once = np.unique(np.sort(cells, axis=1), axis=0, return_index=True)[1]
+    return Block(name, _SIDES[parts[0].cell_type][0], cells[np.sort(once)])
+
+
+def _shell(case: Case) -> GroupedMesh:
+    from shaftfe.mesh.joint_shape import JointShape
+
+    mesh = welded(_whole_shell(case))
+    parts = [Block(patch.name, patch.cell_type, patch.cells) for patch in mesh.patches]
+    borders = tuple(_border(name, parts, ring.nodes) for name, ring in mesh.rings.items())
+    points = [mesh.points]
+    for bond in mesh.bonds:
+        shape = JointShape.of(case, bond.end)
+        tube = mesh.points[bond.outer if bond.part == "inner_bond" else bond.inner]
+        middle = np.mean(shape.faces(bond.part, shape.x(tube[:, 0])), axis=0)
+        parts.append(Block(bond.name, "quad9", bond.cells + sum(map(len, points))))
+        points.append(tube + middle[:, None] * mesh.normals[bond.inner])
+    return GroupedMesh(np.concatenate(points), tuple(parts), borders)
+
+
+def _whole_shell(case: Case) -> ShellMesh:
+    from shaftfe.analysis import thickness
+    from shaftfe.models.shell.plan import automatic_plan, fixed_plan
+    from shaftfe.models.shell.walls import segment_laminates
+
+    if not thickness.shell_buckles(case):
+        raise CaseError(Fault("tube", "The wall is too thick to be a shell.", "Use --model beam."))
+    plan = automatic_plan(case, segment_laminates(case))
+    plan = fixed_plan(case, plan) or plan
+    if sum(plan.counts) * plan.around > MOST_ELEMENTS:
+        problem = f"{plan.describe()} are more than the limit of {MOST_ELEMENTS:,} for a mesh file."
+        raise CaseError(Fault("mesh", problem, "Lower along or around."))
+    return plan.mesh(case).whole()
+
+
+def _beam(case: Case) -> GroupedMesh:
+    from shaftfe.mesh.beam import beam_groups, beam_mesh
+
+    if case.mesh.file is not None:
+        raise CaseError(Fault("mesh.file", "No beam describes a mesh from a file.", "Use --model shell."))
+    mesh = beam_mesh(case)
+    cells, nodes = beam_groups(case, mesh)
+    return GroupedMesh(
+        mesh.x[:, None] * (1.0, 0.0, 0.0),
+        tuple(Block(name, "line", mesh.cells[own]) for name, own in cells.items()),
+        tuple(Block(name, "vertex", np.array([[node]])) for name, node in nodes.items()),
+    )
+
+
+def _joints(case: Case) -> GroupedMesh:
+    from shaftfe.mesh.joint_whole import whole_joint
+
+    if not case.joints:
+        raise CaseError(Fault("joint", "The case has no joint to mesh.", "Add a [joint] table."))
+    points: list[Array] = []
+    parts: list[Block] = []
+    borders: list[Block] = []
+    for end in case.joints:
+        joint, start = whole_joint(case, end), sum(map(len, points))
+        groups = joint.cell_groups.items()
+        own = [Block(f"{name}_{end}", "hexahedron20", start + joint.cells[cells]) for name, cells in groups]
+        borders += [_border(f"{name}_{end}", own, start + nodes) for name, nodes in joint.node_groups.items()]
+        parts += own
+        points.append(joint.points)
+    return GroupedMesh(np.concatenate(points), tuple(parts), tuple(borders))
