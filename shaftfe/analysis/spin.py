@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -73,12 +74,6 @@ def analyse(job: Job) -> SpinResult:
                 f"At this speed and load a mode with {harmonic} waves around grows even without damping."
             )
     order = np.argsort([mode.rest_Hz for mode in modes])
-
-    def branches(spin: float) -> Array:
-        return np.vstack([waves.from_ground(spin, waves.roots(spin, span)[0]) for waves, span in reduced])[
-            order
-        ]
-
     stresses = TubeStresses(model, Shells.of(job).laminates)
     state = spun = speed**2 * shell.centrifugal_state
     if loads.torque or loads.force:
@@ -94,10 +89,14 @@ def analyse(job: Job) -> SpinResult:
         hoop_stress_Pa=stresses.mean_hoop_stress(spun),
         failure_index=index,
         modes=tuple(modes[i] for i in order),
-        branches=branches,
+        branches=partial(_branches, reduced, order),
         warnings=tuple(warnings),
     )
     return replace(result, checks=spin_checks(case, result))
+
+
+def _branches(reduced: list[tuple[SpinningWaves, range]], order: Array, spin: float) -> Array:
+    return np.vstack([waves.from_ground(spin, waves.roots(spin, span)[0]) for waves, span in reduced])[order]
 
 
 def _loads(job: Job, model: ShellModel) -> _Loads:

@@ -74,6 +74,10 @@ class ShellModel:
         self._K = self.reduction.project(reduce(add, stiffness + self._joining))
         self._kept: dict[tuple[str, int], Matrix] = {}
 
+    def __reduce__(self) -> tuple[type, tuple[Case, ShellMesh]]:
+        """Factorisations do not pickle, and the matrices are quicker to build than to send."""
+        return type(self), (self.case, self.mesh)
+
     @property
     def unknowns(self) -> int:
         """In one harmonic."""

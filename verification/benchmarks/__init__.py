@@ -1,0 +1,1 @@
+"""Speed, beside the peers. Each module has `main(argv)` and prints its own figures."""

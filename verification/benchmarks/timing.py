@@ -1,0 +1,72 @@
+"""Clocks and memory gauges for the benchmarks."""
+
+from __future__ import annotations
+
+import os
+import platform
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+SHAFTFE = (sys.executable, "-m", "shaftfe")
+
+# A child's peak memory starts from its parent's, so a small process in between starts it and reports.
+_LAUNCHER = """
+import os, subprocess, sys, time
+start = time.perf_counter()
+child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
+_, status, usage = os.wait4(child.pid, 0)
+print(time.perf_counter() - start, usage.ru_maxrss / 1024, os.waitstatus_to_exitcode(status))
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def best_of(work: Callable[[], object], repeats: int = 10) -> float:
+    """The shortest wall time of a call, in seconds, after one call to warm up."""
+    work()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def whole_process(
+    command: Sequence[str | Path],
+    repeats: int = 3,
+    folder: str | Path | None = None,
+    environment: Mapping[str, str] | None = None,
+) -> Cost:
+    """The shortest wall time of a command, and its peak memory."""
+    costs = []
+    for _ in range(repeats):
+        done = subprocess.run(
+            [sys.executable, "-S", "-c", _LAUNCHER, *map(str, command)],
+            capture_output=True,
+            text=True,
+            cwd=folder,
+            env={**os.environ, **(environment or {})},
+            check=True,
+        )
+        seconds, megabytes, code = map(float, done.stdout.split())
+        if code:
+            raise RuntimeError(
+                f"{' '.join(map(str, command))} ended with code {code:.0f}:\n{done.stderr[-2000:]}"
+            )
+        costs.append(Cost(seconds, megabytes))
+    return min(costs)
+
+
+def hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    name = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
+    return f"{name[1] if name else platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
