@@ -1,0 +1,25 @@
+"""Limits on a mesh file. Each is checked before the memory is taken."""
+
+from shaftfe.case.text import refuse
+
+FILE_BYTES = 100_000_000
+"""A mesh file with all that it includes."""
+
+NODES = 400_000
+"""Of the second-order mesh that is solved, so two million unknowns."""
+
+INCLUDED_FILES = 100
+
+SCRIPT_SECONDS = 120
+"""For gmsh to run a .geo file and mesh it."""
+
+SCRIPT_BYTES = 6_000_000_000
+"""The address space of that process."""
+
+
+def check_nodes(count: float) -> None:
+    if count > NODES:
+        raise refuse(
+            f"The mesh would have at least {5 * int(count):,} unknowns, above the limit of {5 * NODES:,}.",
+            "Use larger elements, and small ones only where they are needed.",
+        )

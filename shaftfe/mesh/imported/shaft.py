@@ -1,0 +1,123 @@
+"""`[mesh] file` as a shaft: read, repaired, turned onto the x axis and given its walls."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from shaftfe.case import Case
+from shaftfe.case.text import printable
+from shaftfe.errors import CaseError, Fault
+from shaftfe.mesh.imported.geo import read_geo
+from shaftfe.mesh.imported.groups import cell_walls, find_ends, shaft_axes
+from shaftfe.mesh.imported.inp import read_inp
+from shaftfe.mesh.imported.msh import read_msh
+from shaftfe.mesh.imported.placed import Placed, facing_outward
+from shaftfe.mesh.imported.remarks import check_size, check_walls, notes, warnings
+from shaftfe.mesh.imported.repair import repaired
+from shaftfe.mesh.imported.sources import named_files
+from shaftfe.mesh.imported.surface import NONE, Surface
+from shaftfe.mesh.shell import segment_edges
+from shaftfe.mesh.shell_mesh import ShellMesh
+
+_FOLD_DEG = 8.0
+_FOLD_DEG_RAISED = 25.0
+"""Raised facets join less smoothly than cells that were meshed on the true surface."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A mesh file with what it includes. Two are equal if their contents are."""
+
+    path: Path
+    checksums: tuple[bytes, ...]
+    files: dict[Path, bytes] = field(compare=False, repr=False)
+
+    @classmethod
+    def of(cls, path: Path) -> Source:
+        files = named_files(path)
+        return cls(path, tuple(hashlib.sha256(content).digest() for content in files.values()), files)
+
+    @property
+    def is_script(self) -> bool:
+        return self.path.suffix.lower() == ".geo"
+
+
+@dataclass(frozen=True, eq=False)
+class Shaft:
+    """The user's mesh, and the second meshes that can tell its error."""
+
+    case: Case
+    source: Source
+    placed: Placed
+    mesh: ShellMesh
+
+    @cached_property
+    def finer(self) -> ShellMesh:
+        return self.placed.subdivided().shell_mesh(self.case)
+
+    @cached_property
+    def coarser(self) -> ShellMesh | None:
+        """A script meshed with elements of twice the size, if it obeys and the mesh is sound."""
+        if not self.source.is_script:
+            return None
+        try:
+            mesh = _shaft(self.case, self.source, 2.0).mesh
+        except CaseError:
+            return None
+        return mesh if len(mesh.points) < 0.5 * len(self.mesh.points) else None
+
+
+def load_shaft(case: Case) -> Shaft:
+    path = case.mesh.file
+    assert path is not None
+    try:
+        return _shaft(case, Source.of(path), 1.0)
+    except CaseError as error:
+        faults = (
+            Fault(printable(fault.key or "mesh.file"), f"{printable(path.name)}: {fault.problem}", fault.mend)
+            for fault in error.faults
+        )
+        raise CaseError(*faults, source=case.source) from None
+
+
+@lru_cache(maxsize=2)
+def _surface(source: Source, size_factor: float) -> tuple[Surface, float | None]:
+    """Kept, so that a sweep over walls or loads meshes a script once."""
+    path = source.path
+    if source.is_script:
+        return repaired(read_geo(path, source.files[path], size_factor))
+    return repaired(
+        read_msh(source.files[path]) if path.suffix.lower() == ".msh" else read_inp(path, source.files)
+    )
+
+
+@lru_cache(maxsize=2)
+def _shaft(case: Case, source: Source, size_factor: float) -> Shaft:
+    surface, facet_deg = _surface(source, size_factor)
+    groups, ends = cell_walls(surface, case.mesh), find_ends(surface, case.mesh)
+    origin, rotation = shaft_axes(surface, ends)
+    points = (surface.points - origin) @ rotation.T * case.mesh.unit_length
+    segments = np.searchsorted(segment_edges(case)[1:-1], points[surface.cells[:, :3], 0].mean(axis=1))
+    placed = Placed(
+        points,
+        facing_outward(points, surface.cells),
+        np.where(groups == NONE, segments, len(case.segments) + groups),
+        ends,
+        _FOLD_DEG if facet_deg is None else _FOLD_DEG_RAISED,
+    )
+    check_size(case, placed)
+    mesh = placed.shell_mesh(case)
+    check_walls(case, mesh)
+    assert mesh.imported is not None
+    doubts = (*surface.warnings, *warnings(case, mesh, surface, groups, facet_deg))
+    imported = replace(
+        mesh.imported,
+        notes=tuple(notes(case, mesh, origin, rotation, facet_deg)),
+        warnings=tuple(f"{printable(source.path.name)}: {doubt}" for doubt in doubts),
+    )
+    return Shaft(case, source, placed, replace(mesh, imported=imported))

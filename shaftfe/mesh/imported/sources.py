@@ -1,0 +1,58 @@
+"""The files that a mesh is read from."""
+
+from __future__ import annotations
+
+import os
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from shaftfe.case.text import decode, read_text, refuse
+from shaftfe.errors import CaseError
+from shaftfe.mesh.imported import limits
+
+INCLUDES = {
+    ".geo": re.compile(r'\b(?:Include|Merge|ShapeFromFile\s*\()\s*"([^"\n]+)"'),
+    ".inp": re.compile(r'(?im)^[ \t]*\*[^*\n]*\bINPUT[ \t]*=[ \t]*"?([^",\n]+)'),
+}
+
+
+def read_bytes(path: Path) -> bytes:
+    """The whole of a plain file that is within the limit on size."""
+    try:
+        if path.exists() and not path.is_file():
+            raise refuse("This is not a plain file.", "Name the mesh file itself.")
+        if (size := path.stat().st_size) > limits.FILE_BYTES:
+            raise refuse(
+                f"The file has {size / 1e6:.0f} MB, above the limit of {limits.FILE_BYTES / 1e6:g} MB.",
+                "Save only the surface mesh, without results.",
+            )
+        return path.read_bytes()
+    except (OSError, ValueError):
+        read_text(path, 0)  # says why, and suggests a file with a similar name
+        raise refuse("The file cannot be read.") from None
+
+
+def beside(path: Path, name: str) -> Path:
+    """The file that `path` means by a name."""
+    return Path(os.path.normpath(path.parent / name.strip().replace("\\", "/")))
+
+
+def named_files(path: Path) -> dict[Path, bytes]:
+    """The contents of a mesh file and of the files that it includes by a literal name."""
+    files = {path: read_bytes(path)}
+    pattern, waiting = INCLUDES.get(path.suffix.lower()), [path]
+    while pattern and waiting:
+        parent, names = waiting.pop(), []
+        with suppress(CaseError):  # a .geo may merge a binary file
+            names = pattern.findall(decode(files[parent]))
+        for other in (beside(parent, name) for name in names):
+            if other not in files and os.path.isfile(other):
+                files[other] = read_bytes(other)
+                waiting.append(other)
+            if len(files) > limits.INCLUDED_FILES or sum(map(len, files.values())) > limits.FILE_BYTES:
+                raise refuse(
+                    f"It includes more than the limit of {limits.INCLUDED_FILES} files "
+                    f"or {limits.FILE_BYTES / 1e6:g} MB."
+                )
+    return files
