@@ -38,7 +38,8 @@ def solve_rotor(job: Job) -> RotorResult:
     grid = np.unique([*np.linspace(0, top, _CAMPBELL_STEPS + 1), speed, *crossings])
     for value in grid:
         system.roots(float(value))
-    onsets = onsets_by_law(system, speed, top, crossings, grid) if damped else {}
+    overtaken = [critical for critical, root in found if root.imag > 0]
+    onsets = onsets_by_law(system, speed, top, overtaken, grid) if damped else {}
     onset = onsets.get(options.damping_law)
     tracks, motion = Tracks(system, [*grid, *([onset * JUST_UNSTABLE] if onset else [])]), Motion(system)
     criticals = tuple(_critical(setup, tracks, *critical) for critical in found)

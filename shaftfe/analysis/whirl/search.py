@@ -58,7 +58,8 @@ def instability_onset(
     A band of instability that lies wholly between two of its steps is not seen.
     """
     growth = cache(system.growth)
-    beside = [speed * (1 + side) for speed in criticals for side in (-1e-3, 1e-3)]
+    sides = (-1e-5, 1e-5, 1e-2) if system.hysteretic else (1e-2,)
+    beside = [speed * (1 + side) for speed in criticals for side in sides]
     speeds = np.unique([*np.linspace(0, top, _SCAN + 1), *beside, *more])
     # The shaft must overtake a mode to drive it, so nothing grows well below the first critical speed.
     start = 0.5 * min(beside, default=0.0)

@@ -160,21 +160,6 @@ class BeamModel:
         K = in_planes(self.lateral_stiffness) + sparse.block_diag([self.springs(0), self.springs(1)])
         return K, in_planes(other), np.concatenate([self.lateral_held, self.lateral_held + self.size])
 
-    def matrices(self) -> dict[str, Matrix]:
-        """The real six-field K, M, G and Kg of the unsupported shaft: M q'' + W G q' + (K + Kg) q = 0.
-
-        The unknowns come in three blocks with the numbering of `basis`: (u, twist), (v, rotation about z)
-        and (w, minus the rotation about y). Kg is that of the case's torque and axial force.
-        """
-        loads, nothing = self.case.loads, sparse.csr_matrix((self.size, self.size))
-        pairs = {
-            "K": (self.axial_stiffness, self.lateral_stiffness),
-            "M": (self.axial_mass, self.lateral_mass),
-            "G": (nothing, -1j * self.gyroscopic),
-            "Kg": (nothing, self.geometric_stiffness(loads.axial_force or 0.0, loads.torque or 0.0)),
-        }
-        return {name: sparse.block_diag([a, in_planes(b)], format="csr") for name, (a, b) in pairs.items()}
-
     @cached_property
     def _bodies(self) -> list[tuple[int, float, float, float]]:
         """The node, mass, polar and diametral inertia of each disc, flange and support mass."""

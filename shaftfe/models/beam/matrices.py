@@ -1,0 +1,63 @@
+"""The beam's six fields as real matrices, for use outside shaftfe."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from shaftfe.arrays import Array
+from shaftfe.fem.beam import in_planes
+from shaftfe.models.beam.fields import Stations
+from shaftfe.models.beam.model import BeamModel, Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class BeamMatrices:
+    """M q'' + (C + W G) q' + (K + T Kg) q = 0 at the speed W and the torque T, on the supports.
+
+    The first supported end holds the sliding and the twist. C is the supports' damping alone.
+    """
+
+    K: Matrix
+    M: Matrix
+    C: Matrix
+    G: Matrix
+    Kg: Matrix
+    points: Array
+    """(points, 3), on the axis."""
+    displacements: Matrix
+    """From q to (x, y, z) at each point in turn, as `rotations` is to the rotations about those axes."""
+    rotations: Matrix
+
+
+def beam_matrices(model: BeamModel) -> BeamMatrices:
+    """The unknowns are the free ones of (sliding, twist), then of the x-y plane, then of the x-z plane."""
+    size, stations = model.size, Stations(model)
+    held = np.concatenate([model.axial_held(True), model.lateral_held + size, model.lateral_held + 2 * size])
+    free, nothing = np.setdiff1d(np.arange(3 * size), held), sparse.csr_matrix((size, size))
+    dampers = np.zeros((2, size))
+    for support in model.supports:
+        dampers[:, model.unknown_at(support.position)] += support.damping
+
+    def whole(axial: Matrix, lateral: Matrix) -> Matrix:
+        return sparse.block_diag([axial, lateral], format="csr")[free][:, free]
+
+    def by_point(blocks: list[list[Matrix | None]]) -> Matrix:
+        return sparse.bmat(blocks, format="csr")[np.arange(3 * len(stations.x)).reshape(3, -1).T.ravel()][
+            :, free
+        ]
+
+    springs = sparse.block_diag([model.springs(0), model.springs(1)])
+    moved, turned = stations.first, stations.second
+    return BeamMatrices(
+        K=whole(model.axial_stiffness, in_planes(model.lateral_stiffness) + springs),
+        M=whole(model.axial_mass, in_planes(model.lateral_mass)),
+        C=whole(nothing, sparse.diags(dampers.ravel())),
+        G=whole(nothing, in_planes(-1j * model.gyroscopic)),
+        Kg=whole(nothing, in_planes(model.geometric_stiffness(0.0, 1.0))),
+        points=np.outer(stations.x, [1.0, 0.0, 0.0]),
+        displacements=by_point([[moved, None, None], [None, moved, None], [None, None, moved]]),
+        rotations=by_point([[turned, None, None], [None, None, -turned], [None, turned, None]]),
+    )
