@@ -15,13 +15,13 @@ def missing(case: Case) -> str | None:
 
     has_curves = any(case.materials[name].sn for name in materials_in_use(case))
     if case.fatigue is None:
-        return "The case has no duty. Add [[fatigue.duty]]" + ("." if has_curves else " and S-N curves.")
+        return "there is no duty: give [[fatigue.duty]]" + ("" if has_curves else " and S-N curves")
     if case.fatigue.torque_life:
         return None
     if not has_curves:
-        return "No S-N data means no life. Give a material an sn curve, or add [fatigue.torque_life]."
+        return "there are no S-N data: give a material an sn curve, or give [fatigue.torque_life]"
     if case.mesh.file:
-        return "S-N curves are judged on the [tube], not on a mesh file. Leave out mesh.file."
+        return "S-N curves are not judged on a mesh from a file: leave out mesh.file"
     return None
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def missing(case: Case) -> str | None:
-    return None if case.joint else "The case has no joint. Add a [joint] table."
+    return None if case.joint else "there is no joint: add a [joint] table"
 
 
 def analyse(job: Job) -> JointResult:

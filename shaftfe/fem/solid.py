@@ -144,6 +144,19 @@ def elasticity(basis: SolidBasis, w: Any) -> tuple[Array, Array]:
     return basis.strain_matrix(), w.C
 
 
+@BatchedForm
+def inertia(basis: SolidBasis, w: Any) -> tuple[Array, Array]:
+    """The mass, for the densities `w.density` (cells,)."""
+    values = np.kron(shape_functions(basis.mapping.elem, basis.X)[0][:, None], np.eye(3))
+    return np.broadcast_to(values, (*basis.dx.shape, 3, 60)), w.density[:, None, None, None] * np.eye(3)
+
+
+@BatchedForm
+def initial_stress(basis: SolidBasis, w: Any) -> tuple[Array, Array]:
+    """The geometric stiffness of the stresses `w.stress` (cells, points, 6) in global axes."""
+    return np.kron(basis.gradients, np.eye(3)), np.kron(tensor(w.stress), np.eye(3))
+
+
 def strain_transformation(axes: Array) -> Array:
     """T (..., 6, 6) that takes global strains to the frame whose axes are the rows of `axes`.
 

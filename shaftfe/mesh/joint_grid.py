@@ -80,6 +80,9 @@ def _size_along(shape: JointShape) -> Size:
     thinnest = min(tube.wall_thickness, joint.fitting_thickness)
     bending = (tube.mean_radius * thinnest) ** 0.5
     sources = [(s, bending) for s in shape.breaks] + [(0.0, finest), (joint.overlap, finest)]
+    if shape.sectors is None:
+        # Long elements carry a trace of the loaded cut to the gauges, which shows on the finest meshes.
+        sources.append((shape.reach + 3 * settling_length(shape), 2 * tube.wall_thickness))
     places, sizes = np.array(sources).T
     blend = shape.reach - joint.overlap
 
@@ -128,36 +131,35 @@ def _divide(fixed: Sequence[float] | Array, size: Size, fineness: float) -> Arra
 def _through(shape: JointShape, stations: Array, fineness: float) -> tuple[Array, tuple[str, ...], Indices]:
     """The lines' z at each station, and the part and the ply of each layer."""
     joint = shape.joint
-    sleeve = _divide([0, joint.fitting_thickness], lambda d: joint.bond_thickness + 1.2 * d, fineness)
-    sleeve /= joint.fitting_thickness
+    wall, plies = _wall_lines(shape, fineness)
+    sleeve = _divide([0, joint.fitting_thickness], lambda depth: _size_through(shape, depth), fineness)
+    sleeve += wall[-1] + joint.bond_thickness
+    uncut = {"inner_sleeve": -sleeve[::-1], "tube": wall, "outer_sleeve": sleeve}
     # An odd number of layers puts the bond's mid-surface inside an element, away from the singular corners.
     bond = np.linspace(0, 1, 2 * int(1.4 * fineness) + 2)
-    shares = {
-        "inner_sleeve": 1 - sleeve[::-1],
-        "outer_sleeve": sleeve,
-        "inner_bond": bond,
-        "outer_bond": bond,
-    }
     names = [part.name for part in shape.parts]
     names.insert(2 if "inner" in joint.sides else 0, "tube")
-    lines, part, ply = [], [], []
+    lines: list[Array] = []
+    part: list[str] = []
     for name in names:
         low, high = (face[:, None] for face in shape.faces(name, stations))
-        if name == "tube":
-            wall, plies = _wall_lines(shape, fineness)
-            # A line within round-off of a cut face must lie on it, or it would leave a sliver.
-            near = 1e-6 * shape.tube.wall_thickness
-            z = np.where(wall < low + near, low, np.where(wall > high - near, high, wall))
-        else:
-            z, plies = low + shares[name] * (high - low), np.full(len(shares[name]) - 1, -1)
-            z[:, -1:] = high
+        z = uncut[name] if name in uncut else low + bond * (high - low)
+        # A line beyond a scarf's face, or within round-off of it, lies on it.
+        near = 1e-6 * (high - low)
+        z = np.where(z < low + near, low, np.where(z > high - near, high, z))
         lines.append(z[:, 1:] if lines else z)
-        part += [name] * len(plies)
-        ply.append(plies)
+        part += [name] * (z.shape[1] - 1)
+    ply = np.full(len(part), -1)
+    ply[np.array(part) == "tube"] = plies
     # A solid shaft keeps a pinhole, since a brick cannot close around the axis.
     levels = np.hstack(lines)
     pinhole = min(1e-3 * shape.tube.outer_radius, 0.1 * (levels[:, 1].min() + shape.tube.mean_radius))
-    return np.maximum(levels, pinhole - shape.tube.mean_radius), tuple(part), np.concatenate(ply)
+    return np.maximum(levels, pinhole - shape.tube.mean_radius), tuple(part), ply
+
+
+def _size_through(shape: JointShape, depth: Array) -> Array:
+    """At a depth below a bonded face."""
+    return shape.joint.bond_thickness + 1.2 * depth
 
 
 def _wall_lines(shape: JointShape, fineness: float) -> tuple[Array, Indices]:
@@ -166,7 +168,7 @@ def _wall_lines(shape: JointShape, fineness: float) -> tuple[Array, Indices]:
     bonded = faces[[0 if side == "inner" else -1 for side in shape.joint.sides]]
 
     def size(z: Array) -> Array:
-        return shape.joint.bond_thickness + 1.2 * np.abs(z[:, None] - bonded).min(axis=1)
+        return _size_through(shape, np.abs(z[:, None] - bonded).min(axis=1))
 
     lines = _divide(faces, size, fineness)
     return lines, np.searchsorted(faces, (lines[1:] + lines[:-1]) / 2) - 1

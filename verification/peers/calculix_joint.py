@@ -83,7 +83,7 @@ def _model(layers: Layers, whole: WholeJoint, bonds: np.ndarray) -> Iterator[str
 
 
 def _axis_of_curvature(mesh, along: int, around: int) -> np.ndarray:
-    """Two points of the cylinder that best fits a cell's patch of the surface, so that the plies follow it."""
+    """Two points of the cylinder that best fits a cell's patch of the surface: the plies follow it."""
     s, ends = mesh.grid.stations[along : along + 2].mean(), mesh.grid.angles[around : around + 2]
     points, axes = mesh.frames(s, np.array([ends[0], ends.mean(), ends[1]]))
     curvature = (axes[2, 2] - axes[0, 2]) @ axes[1, 1] / ((points[2] - points[0]) @ axes[1, 1])

@@ -77,7 +77,7 @@ class JointSolid:
 def solve_joint(layers: Layers, *, bending: bool = False, report: Report = lambda text: None) -> JointSolid:
     mesh = layers.mesh
     report(f"assembling {len(mesh.cells):,} bricks")
-    K, thermal = _assemble(layers, np.arange(len(mesh.cells)))
+    K, thermal = assemble(layers, np.arange(len(mesh.cells)))
     ties = Ties(mesh)
     torque, axial, moment = section_loads(layers, len(mesh.grid.stations) - 1)
     swelling = expansion(layers.case.materials[mesh.shape.joint.fitting])[0] * mesh.points.ravel()
@@ -117,10 +117,10 @@ def section_loads(layers: Layers, station: int) -> tuple[Array, Array, Array]:
     return forces[0], forces[1], forces[2]
 
 
-def _assemble(layers: Layers, cells: Indices) -> tuple[sparse.csr_array, Array]:
+def assemble(layers: Layers, cells: Indices) -> tuple[sparse.csr_array, Array]:
     """The stiffness of some cells, and their nodal forces for 1 K."""
     if len(cells) > CHUNK:
-        first, second = (_assemble(layers, half) for half in np.array_split(cells, 2))
+        first, second = (assemble(layers, half) for half in np.array_split(cells, 2))
         return first[0] + second[0], first[1] + second[1]
     basis, layer = layers.basis(cells), layers.mesh.cell_places[cells, 1]
     if not (basis.mapping.detDF(FULL_RULE[0]) > 0).all():

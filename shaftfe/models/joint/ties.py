@@ -25,7 +25,7 @@ class Ties:
     """The fitting's outer face is held, and the sector's far side repeats its near side."""
 
     def __init__(self, mesh: JointMesh) -> None:
-        self._turn = _cylindrical_frames(mesh.coordinates[:, 2])
+        self._turn = turns_about_x(mesh.coordinates[:, 2])
         followers, links = _grouped_layers(mesh) if is_grouped(mesh) else (np.empty(0, int), None)
         replaced = np.concatenate([mesh.flange, followers])
         self._nodes = Reduction(
@@ -47,7 +47,8 @@ class Ties:
         return sparse.csr_array(self._turn @ nodal)
 
 
-def _cylindrical_frames(theta: Array) -> sparse.csr_array:
+def turns_about_x(theta: Array) -> sparse.csr_array:
+    """Turns each node's three unknowns through its own angle."""
     turn = np.zeros((len(theta), 3, 3))
     turn[:, 0, 0] = 1
     turn[:, 1, 1] = turn[:, 2, 2] = np.cos(theta)

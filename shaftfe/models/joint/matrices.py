@@ -1,0 +1,69 @@
+"""The matrices of a whole joint, without symmetry, for a user's own analysis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from shaftfe.arrays import Array
+from shaftfe.case import Case
+from shaftfe.fem.solid import FULL_RULE, inertia, initial_stress
+from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint_whole import WholeJoint, placed, repeat, viewing_mesh
+from shaftfe.models.joint.layers import Layers
+from shaftfe.models.joint.loads import TORQUE
+from shaftfe.models.joint.solid import CHUNK, JointSolid, assemble, solve_joint
+from shaftfe.models.joint.ties import turns_about_x
+
+
+@dataclass(frozen=True, eq=False)
+class JointMatrices:
+    """The fitting's outer face is held, and the tube's cut is free."""
+
+    K: sparse.csr_array
+    M: sparse.csr_array
+    Kg: sparse.csr_array
+    """For a positive torque of 1 N m."""
+    mesh: WholeJoint
+    displacement: sparse.csr_array
+    """From the unknowns to x, y and z of each point in turn."""
+
+
+def joint_matrices(case: Case, end: str) -> JointMatrices:
+    """On the mesh that `whole_joint` gives."""
+    shape = JointShape.of(case, end)
+    layers = Layers(case, viewing_mesh(shape, shape.joint.refinement))
+    sector, whole = layers.mesh, repeat(layers.mesh, end)
+    free = np.setdiff1d(np.arange(len(whole.points)), whole.node_groups["flange"])
+    displacement = sparse.csr_array(
+        sparse.kron(sparse.identity(len(whole.points), format="csc")[:, free], np.eye(3))
+    )
+    displacement.eliminate_zeros()
+    # Each copy of the sector reads its own nodes, in axes that turn with it.
+    nodes = whole.cells.reshape(sector.grid.sectors, -1)[:, np.unique(sector.cells, return_index=True)[1]]
+    turns = np.repeat(np.unique(whole.cell_turns), nodes.shape[1])
+    flip = sparse.diags_array(placed(np.ones((nodes.size, 3)), end).ravel())
+    copies = sparse.csr_array(
+        turns_about_x(-turns) @ flip @ displacement[(3 * nodes.reshape(-1, 1) + np.arange(3)).ravel()]
+    )
+
+    def around(matrix: sparse.csr_array) -> sparse.csr_array:
+        return copies.T.tocsr() @ (sparse.block_diag([matrix] * len(nodes), format="csr") @ copies)
+
+    M, Kg = _mass_and_geometric(solve_joint(layers))
+    K = assemble(layers, np.arange(len(sector.cells)))[0]
+    return JointMatrices(around(K), around(M), around(Kg), whole, displacement)
+
+
+def _mass_and_geometric(solid: JointSolid) -> tuple[sparse.csr_array, sparse.csr_array]:
+    layers, count = solid.layers, len(solid.mesh.cells)
+    densities: Array = np.array([layers.case.materials[name].density for name in layers.names])
+    masses, geometric = [], []
+    for cells in np.array_split(np.arange(count), -(-count // CHUNK)):
+        basis, own = layers.basis(cells), solid.stresses(cells, FULL_RULE[0])[TORQUE]
+        stress = (own[..., None, :] @ layers.transformation(cells, FULL_RULE[0]))[..., 0, :]
+        masses.append(inertia.assemble(basis, density=densities[solid.mesh.cell_places[cells, 1]]))
+        geometric.append(initial_stress.assemble(basis, stress=stress))
+    return sparse.csr_array(sum(masses)), sparse.csr_array(sum(geometric))

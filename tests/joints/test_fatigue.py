@@ -1,0 +1,146 @@
+"""Fatigue against Kim's tests and against lives worked out from the textbook formulas."""
+
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import shaftfe
+from shaftfe.analysis.job import Job
+from shaftfe.analytical.sn_curve import equivalent_amplitude, law_of
+from shaftfe.case import load_example, with_values
+from verification.problems import joints
+from verification.problems._joints import FOUR_PLIES, STEEL_TUBE, bonded
+
+KGF = 9.80665
+STEEL_CURVE = {"coefficient": 900e6, "exponent": 0.1, "valid_cycles": [1e3, 1e7]}
+POLAR = np.pi / 2 * (0.031**4 - 0.029**4)
+
+
+def life(case):
+    return Job(case).result("fatigue")
+
+
+def bare(wall, values, *duty, **options):
+    case = bonded(wall).replace(joint=())
+    return with_values(case, values | {"fatigue": {"duty": list(duty), **options}})
+
+
+def steel_tube(*duty, **options):
+    values = {"materials.steel.sn": STEEL_CURVE, "materials.steel.tensile_strength": 700e6}
+    return life(bare(STEEL_TUBE, values, *duty, **options))
+
+
+def test_the_fits_to_kims_points_have_the_known_constants():
+    rows = list(joints.fatigue_rows())
+    assert len(rows) >= 4 and all(row.passed for row in rows)
+
+
+def test_the_example_sums_its_blocks_by_miners_rule():
+    cycles = [(381.4 * KGF / torque) ** (1 / 0.1098) for torque in (1000, 1400)]
+    result = life(load_example("fatigue"))
+    assert result.measures()["min_fatigue_life"] == pytest.approx(
+        2050 / (2000 / cycles[0] + 50 / cycles[1]), rel=0.01
+    )
+    assert result.to_dict()["extrapolated"] is False and result.warnings == ()
+    assert any("1.5 to 2.5 µm" in note and "Kim" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("torque", [800, 1600])
+def test_a_life_outside_the_tests_is_flagged(torque):
+    result = life(with_values(load_example("fatigue"), {"fatigue.duty.1.torque_amplitude": torque}))
+    assert result.to_dict()["extrapolated"] is True
+    assert "extrapolated" in result.warnings[0] and "hard shifts" in result.warnings[0]
+
+
+def test_without_a_curve_there_is_no_life():
+    case = with_values(load_example("fatigue"), {"fatigue.torque_life": None})
+    results = shaftfe.run(case, only=["fatigue"]).to_dict()
+    assert results.get("fatigue") is None
+    assert results["requirements"][0]["passed"] is None and "S-N" in results["requirements"][0]["reason"]
+
+
+def test_a_steel_tube_follows_basquin_in_von_mises_stress():
+    block = {"cycles": 1, "torque_amplitude": 1200, "bending_amplitude": 500, "axial_force_amplitude": 1e4}
+    normal = 500 * 0.031 / (POLAR / 2) + 1e4 / (np.pi * (0.031**2 - 0.029**2))
+    amplitude = np.hypot(normal, 3**0.5 * 1200 * 0.031 / POLAR)
+    assert steel_tube(block).critical.life_cycles == pytest.approx((900e6 / amplitude) ** 10)
+
+
+@pytest.mark.parametrize(
+    ("rule", "reversed_"),
+    [
+        ("goodman", lambda a, m: a / (1 - m / 700e6)),
+        ("gerber", lambda a, m: a / (1 - (m / 700e6) ** 2)),
+        ("swt", lambda a, m: np.sqrt(a * (a + m))),
+        ("none", lambda a, m: a),
+    ],
+)
+def test_a_mean_torque_shortens_the_life_by_the_chosen_rule(rule, reversed_):
+    result = steel_tube({"cycles": 1, "torque_amplitude": 1200, "torque_mean": -800}, mean_stress=rule)
+    amplitude, mean = 3**0.5 * np.array([1200, 800]) * 0.031 / POLAR
+    assert result.critical.life_cycles == pytest.approx((900e6 / reversed_(amplitude, mean)) ** 10)
+
+
+@given(
+    st.sampled_from(["goodman", "gerber", "swt"]),
+    st.sampled_from([-1, 0, 0.1, 0.5, -3, 10]),
+    st.floats(1, 100),
+)
+def test_a_cycle_at_the_ratio_of_the_tests_needs_no_correction(rule, ratio, amplitude):
+    mean = np.array(amplitude * (1 + ratio) / (1 - ratio))
+    assert equivalent_amplitude(np.array(amplitude), mean, rule, ratio, (700, 400)) == pytest.approx(
+        amplitude
+    )
+
+
+def test_a_cycle_that_reaches_the_static_strength_fails_at_once():
+    result = steel_tube({"cycles": 10, "torque_amplitude": 100, "torque_mean": 5000})
+    assert result.critical.life_cycles == 1
+    assert "static strength" in result.warnings[0]
+    json.dumps(result.to_dict(), allow_nan=False)
+
+
+def test_a_cross_ply_tube_fails_in_shear_and_missing_curves_are_warned_of():
+    curve = {"stress": "shear", "coefficient": 79e6, "slope": 0.08}
+    wall = {"tube.layup": "[0/90]", "tube.ply_thickness": 1e-3}
+    result = life(bare(wall, {"materials.AS4.sn": curve}, {"cycles": 1, "torque_amplitude": 450}))
+    assert result.critical.life_cycles == pytest.approx(10 ** ((1 - 450 * 0.031 / POLAR / 79e6) / 0.08))
+    assert (result.critical.ply, result.to_dict()["extrapolated"]) == (2, None)
+    assert any("AS4: fibre, transverse" in warning for warning in result.warnings)
+
+
+def test_transverse_and_shear_stress_share_one_failure_surface():
+    curves = [{"stress": name, "coefficient": 60e6, "exponent": 0.1} for name in ("transverse", "shear")]
+    duty = {"cycles": 1, "torque_amplitude": 1000}
+    lives = [
+        life(bare(FOUR_PLIES, {"materials.AS4.sn": sn}, duty)).critical.life_cycles
+        for sn in (*curves, curves)
+    ]
+    assert lives[2] == pytest.approx((lives[0] ** -0.2 + lives[1] ** -0.2) ** -5, rel=1e-3)
+
+
+def test_a_duty_that_no_curve_answers_to_gives_no_life():
+    curve = {"stress": "fibre", "coefficient": 1e9, "exponent": 0.05}
+    case = bare(
+        {"tube.layup": "[0/90]7"}, {"materials.AS4.sn": curve}, {"cycles": 1, "torque_amplitude": 450}
+    )
+    result = life(case)
+    assert result.to_dict()["life_cycles"] is None and result.measures() == {}
+
+
+def test_the_bond_fails_where_its_shear_peaks_and_the_files_say_so(tmp_path):
+    points = [{"amplitude": 30e6, "cycles": 1e3}, {"amplitude": 15e6, "cycles": 1e6}]
+    duty = {"duty": [{"cycles": 1, "torque_amplitude": 400}]}
+    values = {"materials.epoxy.sn": {"points": points}, "fatigue": duty, "loads.torque": 400}
+    case = bonded(FOUR_PLIES, values, {"supports.ends": "free"}, end="second")
+    results = shaftfe.run(case, only=["joint", "fatigue"])
+    found, peak = results.to_dict()["fatigue"], results.to_dict()["joint"][0]["peak_shear_Pa"]
+    assert found["life_cycles"] == pytest.approx(1e3 * (30e6 / peak) ** (3 / np.log10(2)))
+    assert (found["critical"]["part"], found["critical"]["position_m"]) == ("bond", pytest.approx(1.1))
+    assert 0 < found["mesh_error"] < 0.1
+    assert law_of(case.materials["epoxy"].sn[0]).scatter is None
+    results.write(tmp_path / "out")
+    assert "the bond at the second end" in (tmp_path / "out/tables/fatigue_places.csv").read_text()
