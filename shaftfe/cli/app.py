@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
 import functools
+import gc
 import os
 import sys
 from collections.abc import Callable, Sequence
@@ -111,7 +113,17 @@ for _command in (example, run, mesh, export, sweep, optimize):
     app.command(short_help=(_command.__doc__ or "").partition("\n")[0])(_guarded(_command))
 
 
+def _tune_process() -> None:
+    """Most of a short run goes into importing libraries, so spare it the costs that buy nothing."""
+    # The solvers keep BLAS to one thread, so its pool would only spin while it starts.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(30_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Runs the command line, and exits."""
+    """Runs the command line, and exits. Without `arguments`, it takes the process' own."""
+    if arguments is None:
+        _tune_process()
     tolerate_any_encoding()
     app(args=arguments, prog_name="shaftfe")

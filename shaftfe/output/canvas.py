@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogFormatter, LogFormatterSciNotation
 
@@ -21,7 +22,12 @@ class Canvas(Figure):
             if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
                 axis.set_minor_formatter(LogFormatter(labelOnlyBase=False))
 
-    def _repr_png_(self) -> bytes:
+    def png(self) -> bytes:
+        """The figure as a PNG file. Unlike `savefig`, this draws it only once."""
         buffer = io.BytesIO()
-        self.savefig(buffer, format="png", dpi=110)
+        options = {"compress_level": 4}
+        FigureCanvasAgg(self).print_png(buffer, metadata={"Software": "shaftfe"}, pil_kwargs=options)
         return buffer.getvalue()
+
+    def _repr_png_(self) -> bytes:
+        return self.png()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import io
 import math
-import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -35,14 +34,16 @@ def write_csv(path: PathLike, rows: Rows, columns: Sequence[str] | None = None) 
 
 
 def _cell(value: Any) -> str:
+    if type(value) is float:
+        return repr(value) if math.isfinite(value) else ""
     if hasattr(value, "item"):
-        value = value.item()
+        return _cell(value.item())
     if value is None:
         return ""
     if isinstance(value, bool):
         return "true" if value else "false"
-    if isinstance(value, numbers.Real):
-        return repr(value) if math.isfinite(value) else ""
+    if isinstance(value, int):
+        return str(value)
     text = one_line(str(value))
     return f"'{text}" if _is_formula(text) else text
 

@@ -56,7 +56,8 @@ def full_checks(checks: Sequence[Check], units: Units) -> Section:
         kind = split_key(check.quantity)[1]
         cited = f"\N{NO-BREAK SPACE}[{sources.index(check.source) + 1}]" if check.source else ""
         values = (Quantity(value, kind) for value in (check.fe, check.analytical))
-        errors = Quantity(check.deviation, "change"), Quantity(check.expected_error, "percent")
+        expected = None if check.verdict == "outside validity" else check.expected_error
+        errors = Quantity(check.deviation, "change"), Quantity(expected, "percent")
         rows.append([check.label, check.method + cited, *values, *errors, _verdict(check)])
         if check.reason:
             remarks[index] = Paragraph(units.restate(check.reason), "caution" if check.unsafe else "quiet")

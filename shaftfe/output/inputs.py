@@ -65,7 +65,10 @@ def section(case: Case, units: Units) -> Section:
             name: material for name, material in case.materials.items() if isinstance(material, kind)
         }
         blocks += _side_by_side(caption, {name: _material(m, units) for name, m in materials.items()})
-    blocks += _side_by_side("Tube", _numbered([_segment(tube, case, units) for tube in case.segments]))
+    blocks += _side_by_side(
+        "Tube (nominal: the mesh file gives the shape)" if case.mesh.file else "Tube",
+        _numbered([_segment(tube, case, units) for tube in case.segments]),
+    )
     for name, wall in walls(case).items():
         blocks.append(_plies(name, wall, units))
     blocks += _side_by_side("Joint", _numbered([_joint(joint, case, units) for joint in case.joint]))

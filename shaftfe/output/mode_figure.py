@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,13 +11,13 @@ import numpy as np
 from shaftfe.arrays import Array
 from shaftfe.output.datasets import MODE_SHAPE, Shape
 from shaftfe.output.document import Figure
+from shaftfe.output.plot_style import WIDTH
 from shaftfe.output.text import one_line
 from shaftfe.output.warp import unit_peak, visible_scale
 
 if TYPE_CHECKING:
     import matplotlib.figure
 
-_ROW_HEIGHT = 0.95
 _LEGEND = (
     "Motions are exaggerated, and coloured from dark (at rest) to yellow (largest). "
     "On the right is the cross-section that moves most."
@@ -25,22 +26,25 @@ _LEGEND = (
 
 def mode_figure(name: str, caption: str, shapes: Sequence[Shape]) -> Figure:
     """Shaded pictures of modes whose grids are surfaces."""
+    return Figure(name, f"{caption} {_LEGEND}", partial(_draw, shapes))
 
-    def draw(figure: matplotlib.figure.Figure) -> None:
-        from shaftfe.output.surface_picture import draw_cross_section, draw_surface
 
-        figure.set_layout_engine("none")
-        row = 1 / len(shapes)
-        for index, shape in enumerate(shapes):
-            grid = shape.grid()
-            motion = np.real(unit_peak(grid.point_data[MODE_SHAPE]))
-            motion = motion * min(visible_scale(grid, motion), _scale_that_fits(grid.points, motion))
-            top = 1 - index * row
-            figure.text(0.01, top - 0.04 * row, one_line(shape.label), va="top")
-            draw_surface(figure.add_axes((0.0, top - row, 0.87, 0.82 * row)), grid, motion)
-            draw_cross_section(figure.add_axes((0.88, top - row, 0.12, 0.82 * row)), grid, motion)
+def _draw(shapes: Sequence[Shape], figure: matplotlib.figure.Figure) -> None:
+    from shaftfe.output.surface_picture import Frame, draw_cross_section, draw_surface
 
-    return Figure(name, f"{caption} {_LEGEND}", draw, height=_ROW_HEIGHT * len(shapes))
+    grids = [shape.grid() for shape in shapes]
+    length, width, _ = np.ptp(grids[0].points, axis=0)
+    columns, height = (2, 1.35) if length < 5 * width else (1, 0.95)
+    rows, pitch = -(-len(shapes) // columns), WIDTH / columns
+    figure.set_layout_engine("none")
+    figure.set_figheight(rows * height)
+    for index, (shape, grid) in enumerate(zip(shapes, grids, strict=True)):
+        motion = np.real(unit_peak(grid.point_data[MODE_SHAPE]))
+        motion = motion * min(visible_scale(grid, motion), _scale_that_fits(grid.points, motion))
+        left, bottom = pitch * (index % columns) + 0.06, height * (rows - 1 - index // columns) + 0.04
+        figure.text(left, bottom + height - 0.18, one_line(shape.label), transform=figure.dpi_scale_trans)
+        draw_surface(Frame(figure, left, bottom, pitch - 1.0, height - 0.25), grid, motion)
+        draw_cross_section(Frame(figure, left + pitch - 0.85, bottom, 0.7, height - 0.25), grid, motion)
 
 
 def _scale_that_fits(points: Array, motion: Array) -> float:

@@ -5,7 +5,6 @@ pyplot is never used, so plotting needs no display and leaves a caller's figures
 
 from __future__ import annotations
 
-import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -77,7 +76,5 @@ def drawn(figure: Figure) -> matplotlib.figure.Figure:
 def png(figure: Figure) -> bytes:
     """The plot as a PNG file's bytes."""
     canvas = drawn(figure)
-    buffer = io.BytesIO()
     with _styled():
-        canvas.savefig(buffer, format="png", metadata={"Software": "shaftfe"})
-    return buffer.getvalue()
+        return canvas.png()

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate
+from itertools import accumulate, cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from shaftfe.case import Case
 from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.output.datasets import Grid
 from shaftfe.output.document import Figure
-from shaftfe.output.plot_style import BLUE, GREY, INK, RED
+from shaftfe.output.plot_style import BLUE, COLOURS, GREY, INK, RED
+from shaftfe.output.text import one_line
 from shaftfe.output.units import Units
 
 if TYPE_CHECKING:
@@ -23,6 +25,9 @@ _PALE = "#dcebf5"
 
 
 def shaft_figure(case: Case, units: Units) -> Figure:
+    if case.mesh.file:
+        caption = f"The surface in {case.mesh.file.name} from four sides, with a colour for each wall."
+        return Figure("shaft", caption, partial(_draw_own_mesh, case), height=3.6)
     caption = "The shaft in section. The two axes differ in scale, and supports and discs are symbols."
     return Figure("shaft", caption, partial(_draw, case, units), height=2.7)
 
@@ -91,6 +96,29 @@ def _draw(case: Case, units: Units, figure: matplotlib.figure.Figure) -> None:
     ticks = pen.shown([-radius, 0, radius])
     pen.axes.set_yticks(ticks, [f"{abs(tick):.4g}" for tick in ticks])
     pen.axes.grid(visible=False)
+
+
+def _draw_own_mesh(case: Case, figure: matplotlib.figure.Figure) -> None:
+    from matplotlib.patches import Patch
+
+    from shaftfe.mesh.imported import imported_mesh
+    from shaftfe.output.surface_picture import Frame, draw_blocks
+
+    mesh = imported_mesh(case)
+    names = [one_line(patch.group.name if patch.group else "tube")[:24] for patch in mesh.patches]
+    colours = dict(zip(dict.fromkeys(names), cycle(reversed(COLOURS))))
+    grid = Grid(mesh.points, [(patch.cell_type, patch.cells) for patch in mesh.patches])
+    stubby = np.ptp(mesh.points[:, 0]) < 6 * np.ptp(mesh.points[:, 1])
+    figure.set_layout_engine("none")
+    for quarter in range(4):
+        box = (
+            (0.1 + 3.6 * (quarter % 2), 1.7 - 1.6 * (quarter // 2), 3.4, 1.45)
+            if stubby
+            else (0.1, 2.5 - 0.8 * quarter, 7.0, 0.7)
+        )
+        draw_blocks(Frame(figure, *box), grid, [colours[name] for name in names], quarter * np.pi / 2)
+    patches = [Patch(color=colour) for colour in colours.values()]
+    figure.legend(patches, list(colours), loc="upper right", ncols=min(len(colours), 5))
 
 
 def _tube(pen: _Pen, case: Case) -> None:

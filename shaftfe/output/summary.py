@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from shaftfe.output import evidence, present, verdict
 from shaftfe.output.document import Facts, Paragraph, Section
+from shaftfe.output.text import sentence
 from shaftfe.output.units import Units
 
 if TYPE_CHECKING:
@@ -37,4 +38,5 @@ def analyses(solution: Solution, units: Units) -> list[Section]:
 
 
 def skipped(solution: Solution) -> Section:
-    return Section("Skipped", [Facts(list(solution.skipped.items()))] if solution.skipped else ())
+    reasons = [(name, sentence(reason)) for name, reason in solution.skipped.items()]
+    return Section("Skipped", [Facts(reasons)] if reasons else ())

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.output.datasets import Grid
-from shaftfe.output.plot_style import BLUE, GREY, MAGNITUDE_MAP
+from shaftfe.output.plot_style import BLUE, GREY, INK, MAGNITUDE_MAP
 
 # Each cell type as flat triangles, by its nodes.
 _TRIANGLES = {
@@ -27,6 +32,26 @@ _VIEW = np.array([[np.cos(_TURN), 0, -np.sin(_TURN)], [0, 1, 0], [np.sin(_TURN),
 _LIGHT = np.array([0.0, 0.45, 0.893])
 
 
+@dataclass(frozen=True)
+class Frame:
+    """A rectangle of a figure, in inches. Pictures need no axes, and are drawn much faster without."""
+
+    figure: Figure
+    left: float
+    bottom: float
+    width: float
+    height: float
+
+    def fitted(self, points: Array) -> Array:
+        """Points (n, 2), scaled alike both ways and centred so that they fill the frame."""
+        low, high, size = points.min(axis=0), points.max(axis=0), np.array([self.width, self.height])
+        return (points - (low + high) / 2) / np.max((high - low) / size) + size / 2 + (self.left, self.bottom)
+
+    def add(self, artist: Artist) -> None:
+        artist.set_transform(self.figure.dpi_scale_trans)
+        self.figure.add_artist(artist)
+
+
 class _Triangles(Artist):
     """Smoothly coloured triangles, each drawn over those before it."""
 
@@ -34,50 +59,79 @@ class _Triangles(Artist):
         super().__init__()
         self._corners, self._colours = corners, colours
 
+    def get_window_extent(self, renderer: Any = None) -> Bbox:
+        corners = self.get_transform().transform(self._corners.reshape(-1, 2))
+        return Bbox([corners.min(axis=0), corners.max(axis=0)])
+
     def draw(self, renderer: Any) -> None:
         context = renderer.new_gc()
         renderer.draw_gouraud_triangles(context, self._corners, self._colours, self.get_transform().frozen())
         context.restore()
 
 
-def draw_surface(axes: Axes, grid: Grid, motion: Array) -> None:
+def draw_surface(frame: Frame, grid: Grid, motion: Array) -> None:
     """The shaft from the side, moved by `motion` and coloured by its size, with the largest motion up."""
-    triangles = _triangles(grid)
+    triangles = np.concatenate(_triangles(grid))
     size = np.linalg.norm(motion, axis=1)
-    seen = (grid.points + motion) @ _upright(motion).T @ _VIEW.T
     colours = colormaps[MAGNITUDE_MAP](size / (size.max() or 1))
-    colours[:, :3] *= (0.5 + 0.5 * np.abs(_normals(seen, triangles) @ _LIGHT))[:, None]
-    triangles = triangles[np.argsort(seen[triangles, 2].sum(axis=1))]
-    axes.add_artist(_Triangles(seen[triangles, :2], colours[triangles]))
-    _frame(axes, seen[:, :2], margin=0.01)
+    _draw(frame, (grid.points + motion) @ _upright(motion).T, triangles, colours[triangles])
 
 
-def draw_cross_section(axes: Axes, grid: Grid, motion: Array) -> None:
-    """The ring of nodes through the largest motion, before and after it, where the mesh has such a ring."""
-    points = grid.points @ _upright(motion).T
-    moved = points + motion @ _upright(motion).T
-    peak = np.argmax(np.linalg.norm(motion, axis=1))
-    radii = np.hypot(points[:, 1], points[:, 2])
-    on_ring = np.isclose(points[:, 0], points[peak, 0], rtol=0, atol=1e-6 * radii.max())
-    ring = np.flatnonzero(on_ring & np.isclose(radii, radii[peak], rtol=1e-5))
-    axes.set_axis_off()
-    if len(ring) < 8:
+def draw_blocks(frame: Frame, grid: Grid, colours: Sequence[str], turn: float) -> None:
+    """The shaft at rest, turned by some radians, with a colour for each block and its free edges."""
+    blocks = _triangles(grid)
+    corners = [np.tile(to_rgba(c), (len(block), 3, 1)) for c, block in zip(colours, blocks, strict=True)]
+    points, triangles = grid.points @ _turned(turn).T, np.concatenate(blocks)
+    _draw(frame, points, triangles, np.concatenate(corners))
+    edges, uses = np.unique(np.sort(_edges(triangles).reshape(-1, 2), axis=1), axis=0, return_counts=True)
+    free_and_near = edges[(uses == 1) & (points[edges, 2].sum(axis=1) > 0)]
+    outline = frame.fitted((points @ _VIEW.T)[:, :2])[free_and_near]
+    frame.add(LineCollection(list(outline), color=INK, linewidth=0.7, capstyle="round"))
+
+
+def _draw(frame: Frame, points: Array, triangles: Indices, colours: Array) -> None:
+    seen = points @ _VIEW.T
+    normals = _normals(seen, triangles)[triangles]
+    # The inside is darker, so that a hole shows against it.
+    light = np.abs(normals @ _LIGHT) * np.where(normals[..., 2].sum(axis=1, keepdims=True) < 0, 0.2, 1)
+    colours[..., :3] *= 0.5 + 0.5 * light[..., None]
+    order = np.argsort(seen[triangles, 2].sum(axis=1))
+    frame.add(_Triangles(frame.fitted(seen[:, :2])[triangles[order]], colours[order]))
+
+
+def draw_cross_section(frame: Frame, grid: Grid, motion: Array) -> None:
+    """The cut across the shaft at its largest motion, before and after that motion."""
+    x, triangles = grid.points[:, 0], np.concatenate(_triangles(grid))
+    peak = x[np.argmax(np.linalg.norm(motion, axis=1))]
+    ahead = x - (peak + 1e-6 * (x.mean() - peak or 1))  # Just beside the nodes, towards the middle.
+    edges = _edges(triangles)
+    edges = edges[(ahead[edges[..., 0]] < 0) != (ahead[edges[..., 1]] < 0)]
+    if not len(edges):
         return
-    ring = ring[np.argsort(np.arctan2(points[ring, 2], points[ring, 1]))]
-    ring = np.append(ring, ring[0])
-    axes.plot(points[ring, 2], points[ring, 1], color=GREY, linewidth=0.7)
-    axes.plot(moved[ring, 2], moved[ring, 1], color=BLUE, linewidth=1.3)
-    _frame(axes, np.concatenate([points[ring], moved[ring]])[:, [2, 1]], margin=0.08)
+    share = (ahead[edges[:, 0]] / (ahead[edges[:, 0]] - ahead[edges[:, 1]]))[:, None]
+    states = np.stack([grid.points, grid.points + motion]) @ _upright(motion).T
+    cuts = (1 - share) * states[:, edges[:, 0]] + share * states[:, edges[:, 1]]
+    before, after = frame.fitted(cuts.reshape(-1, 3)[:, [2, 1]]).reshape(2, -1, 2, 2)
+    frame.add(LineCollection(list(before), color=GREY, linewidth=0.7, capstyle="round"))
+    frame.add(LineCollection(list(after), color=BLUE, linewidth=1.3, capstyle="round"))
 
 
-def _triangles(grid: Grid) -> Indices:
-    return np.concatenate([cells[:, _TRIANGLES[cell_type]].reshape(-1, 3) for cell_type, cells in grid.cells])
+def _edges(triangles: Indices) -> Indices:
+    """The nodes of each triangle's edges (triangles, 3, 2)."""
+    return np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=-1)
+
+
+def _triangles(grid: Grid) -> list[Indices]:
+    return [cells[:, _TRIANGLES[cell_type]].reshape(-1, 3) for cell_type, cells in grid.cells]
 
 
 def _upright(motion: Array) -> Array:
     """The rotation about the shaft's axis that turns the largest sideways motion upward."""
     _, y, z = motion[np.argmax(np.hypot(motion[:, 1], motion[:, 2]))]
-    angle = np.arctan2(z, y)
+    return _turned(np.arctan2(z, y))
+
+
+def _turned(angle: float) -> Array:
     return np.array([[1, 0, 0], [0, np.cos(angle), np.sin(angle)], [0, -np.sin(angle), np.cos(angle)]])
 
 
@@ -85,14 +139,9 @@ def _normals(points: Array, triangles: Indices) -> Array:
     corners = points[triangles]
     faces = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     faces /= np.maximum(np.linalg.norm(faces, axis=1, keepdims=True), 1e-300)
+    outward = corners.mean(axis=1) - np.outer(corners.mean(axis=1) @ _VIEW[:, 0], _VIEW[:, 0])
+    faces *= np.sign(np.sum(faces * outward)) or 1
     sums = np.column_stack(
         [np.bincount(triangles.ravel(), np.repeat(faces[:, axis], 3), len(points)) for axis in range(3)]
     )
     return sums / np.maximum(np.linalg.norm(sums, axis=1, keepdims=True), 1e-300)
-
-
-def _frame(axes: Axes, points: Array, margin: float) -> None:
-    low, high = points.min(axis=0), points.max(axis=0)
-    room = margin * (high - low).max()
-    axes.set(xlim=(low[0] - room, high[0] + room), ylim=(low[1] - room, high[1] + room), aspect="equal")
-    axes.set_axis_off()

@@ -18,7 +18,9 @@ def counted(count: int, noun: str) -> str:
 def sentence(text: str) -> str:
     """The text with a capital and a full stop."""
     text = text.strip()
-    return text and text[0].upper() + text[1:] + ("" if text[-1] in ".!?" else ".")
+    if re.match(r"[a-z-]+\b(?![._]\w)", text):  # A key keeps its spelling.
+        text = text[0].upper() + text[1:]
+    return text if text.endswith((".", "!", "?")) else f"{text}."
 
 
 def lowered(label: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from shaftfe.output.document import Block, Column, Paragraph, Quantity, Table, Tone
+from shaftfe.output.present.static import failing_layer
 from shaftfe.output.text import counted, listed, lowered
 from shaftfe.output.units import Units, split_key
 
@@ -90,7 +91,7 @@ def _torque_limits(solution: Solution) -> dict[str, Limit | None]:
     if static and static.positive and static.negative:
         torques = static.positive.torque_Nm, static.negative.torque_Nm
         first = static.positive if torques[0] <= torques[1] else static.negative
-        event = f"ply {first.ply} ({first.material}) fails {_direction(*torques)}"
+        event = f"{failing_layer(first, solution.case)} fails {_direction(*torques)}"
         limits["the tube's strength"] = min(torques), event
     if "joint" in results:
         for part, name in _JOINT_PARTS.items():
@@ -114,7 +115,7 @@ def _joint_limits(joint: JointResult, part: str, name: str) -> Iterator[tuple[st
 
 
 def _local_peak(solution: Solution, limit: float, units: Units) -> str:
-    """A sentence if a ply fails at a rigid end, a step or a hole before the torque limit is reached."""
+    """A sentence if a ply fails at a rigid end, a step or a joint before the torque limit is reached."""
     static: Any = solution.results.get("static")
     peaks = [peak for peak in (static.local_positive, static.local_negative) if peak] if static else []
     first = min(peaks, key=lambda peak: peak.torque_Nm, default=None)

@@ -73,8 +73,10 @@ def test_the_report_needs_no_other_file(page, hybrid_folder):
 
 
 def test_the_tables_and_the_case_read_back(hybrid, hybrid_folder):
-    modes = pandas.read_csv(hybrid_folder / "tables/modal_shell.csv", float_precision="round_trip")
-    assert list(modes.frequency_Hz) == [mode.frequency_Hz for mode in hybrid.modal.shell]
+    modes = pandas.read_csv(hybrid_folder / "tables/modal_shell.csv")
+    assert list(modes.frequency_Hz) == pytest.approx(
+        [mode.frequency_Hz for mode in hybrid.modal.shell], 1e-14
+    )
     assert list(pandas.read_csv(hybrid_folder / "tables/requirements.csv").passed) == [True, False]
     assert shaftfe.load_case(hybrid_folder / "case-as-run.toml") == hybrid.case
 

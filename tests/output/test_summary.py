@@ -37,7 +37,7 @@ def test_the_hybrid_summary_leads_with_the_failure_and_exposes_the_handbook(hybr
 def test_what_was_skipped_is_listed_with_its_reason(hybrid):
     assert {"joint", "rotor"} & set(hybrid.skipped)
     for name, reason in hybrid.skipped.items():
-        assert f"{name} {reason}" in prose(hybrid)
+        assert f"{name} {reason}".lower() in prose(hybrid).lower()
 
 
 def test_a_formula_is_called_out_only_when_it_passes_a_failing_shaft():

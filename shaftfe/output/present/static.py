@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from shaftfe.analysis.shaft_results import Failure, PlyStress, StaticResult
-from shaftfe.case import Case
+from shaftfe.case import Case, PlyMaterial
 from shaftfe.output.csv_file import Rows
 from shaftfe.output.datasets import DISPLACEMENT, Dataset, Field
 from shaftfe.output.document import Block, Column, Facts, Figure, Paragraph, Quantity, Section, Table
 from shaftfe.output.plot_style import COLOURS, INK
 from shaftfe.output.shell_grid import static_grid
+from shaftfe.output.text import one_line
 from shaftfe.output.units import Units
 
 if TYPE_CHECKING:
@@ -26,7 +27,6 @@ _CRITERIA = {
     "max_stress": "maximum stress",
     "tsai_hill": "Tsai-Hill",
     "hashin": "Hashin",
-    "von_mises": "von Mises",
 }
 _TABULATED = 40
 
@@ -55,6 +55,13 @@ def datasets(result: StaticResult, case: Case) -> Iterable[Dataset]:
     return [Field("static", partial(static_grid, result.field), colour)]
 
 
+def failing_layer(failure: Failure, case: Case) -> str:
+    """Such as "ply 3 (carbon)", or "the steel"."""
+    if isinstance(case.materials[failure.material], PlyMaterial):
+        return f"ply {failure.ply} ({failure.material})"
+    return f"the {failure.material}"
+
+
 def _failures(result: StaticResult, case: Case) -> Block:
     failures = {
         "Positive": result.positive,
@@ -69,19 +76,25 @@ def _failures(result: StaticResult, case: Case) -> Block:
     ]
     if not rows:
         return Paragraph("Strength is not known: give every material of the wall its strengths.", "quiet")
-    criterion = _CRITERIA.get(result.criterion, result.criterion)
+    fibrous = any(isinstance(material, PlyMaterial) for material in case.materials.values())
+    criterion = f" ({_CRITERIA.get(result.criterion, result.criterion)})" if fibrous else ""
     columns = [
         Column("Torque"),
         Column("Fails at"),
-        Column(f"First failure ({criterion})"),
+        Column(f"First failure{criterion}"),
         Column("x", "length"),
     ]
     return Table(columns, rows)
 
 
 def _where(failure: Failure, case: Case) -> str:
-    segment = f"segment {failure.segment}, " if len(case.segments) > 1 else ""
-    return f"{segment}ply {failure.ply} ({failure.material}), {failure.mode}"
+    wall = _wall(failure, case)
+    return f"{f'{wall}, ' if wall else ''}{failing_layer(failure, case)}, {failure.mode}"
+
+
+def _wall(found: Failure | PlyStress, case: Case) -> str | None:
+    """The name of the wall, where the shaft has more than one."""
+    return found.group or (f"segment {found.segment}" if len(case.segments) > 1 else None)
 
 
 def _stresses(result: StaticResult, case: Case, units: Units) -> list[Block]:
@@ -101,15 +114,15 @@ def _stresses(result: StaticResult, case: Case, units: Units) -> list[Block]:
         worst = sorted(stresses, key=lambda s: (s.failure_index or 0, abs(s.fibre_Pa)))[-_TABULATED:]
         caption += f" (the {_TABULATED} most loaded of {len(stresses)} plies; the CSV file has all)"
         stresses = tuple(sorted(worst, key=lambda s: (s.segment, s.ply)))
-    return [*blocks, _stress_table(stresses, caption, len(case.segments) > 1)]
+    return [*blocks, _stress_table(stresses, caption, case)]
 
 
-def _stress_table(stresses: Sequence[PlyStress], caption: str, segmented: bool) -> Table:
-    columns = [Column("Segment"), Column("Ply"), Column("Material"), Column("Angle", "angle")]
+def _stress_table(stresses: Sequence[PlyStress], caption: str, case: Case) -> Table:
+    columns = [Column("Wall"), Column("Ply"), Column("Material"), Column("Angle", "angle")]
     columns += [Column(name, "stress", 3) for name in ("Fibre", "Transverse", "Shear")]
     rows = [
         (
-            s.segment if segmented else None,
+            _wall(s, case),
             *(s.ply, s.material, s.angle_deg),
             *_without_round_off(s.fibre_Pa, s.transverse_Pa, s.shear_Pa),
             s.failure_index,
@@ -140,6 +153,10 @@ def _draw(stresses: Sequence[PlyStress], units: Units, figure: matplotlib.figure
         axes.grid(axis="y", visible=False)
     segmented = stresses[0].segment != stresses[-1].segment
     ticks = range(0, len(stresses), 1 + len(stresses) // 15)
-    labels = [f"{stresses[i].segment}: " * segmented + str(stresses[i].ply) for i in ticks]
+    labels = [
+        f"{one_line(stresses[i].group or '')[:12] or stresses[i].segment}: " * segmented
+        + str(stresses[i].ply)
+        for i in ticks
+    ]
     plots[0].set_yticks([tick + 0.5 for tick in ticks], labels)
-    plots[0].set(ylim=(0, len(stresses)), ylabel="Segment: ply" if segmented else "Ply, from the inside")
+    plots[0].set(ylim=(0, len(stresses)), ylabel="Wall: ply" if segmented else "Ply, from the inside")
