@@ -34,10 +34,10 @@ LARGE = 1500
 where that already had more than this many."""
 
 
-def examine(case: Case) -> Record:
+def examine(case: Case, analyses: Sequence[str] = ("static", "buckling", "modal")) -> Record:
     """Each value with its reported and its true mesh error, the cross-checks, and any faults."""
     record: Record = {"values": [], "checks": [], "faults": [], "results": {}, "seconds": 0.0}
-    for name in ("static", "buckling", "modal"):
+    for name in analyses:
         job, start = Job(case), time.process_time()
         if job.missing(name):
             continue
