@@ -36,9 +36,13 @@ def _mesh_warnings(case: Case, end: JointEnd, name: str) -> Iterator[str]:
         min(case.mesh.tolerance, MESH_ERROR_LIMIT) if "tolerance" in case.mesh.given() else MESH_ERROR_LIMIT
     )
     errors = {"peak shear": (end.mesh_error, limit), "peak peel": (end.peel_mesh_error, 3 * MESH_ERROR_LIMIT)}
-    for part in JOINT_PARTS:
-        if (capacity := end.capacities[part]) and part == end.weakest:
-            errors[f"{_PART_NAMES[part]}'s capacity"] = (capacity.mesh_error or 0.0, MESH_ERROR_LIMIT)
+    known = {part: found for part in JOINT_PARTS if (found := end.capacities[part])}
+    least = min((found.weaker.torque_Nm for found in known.values()), default=0.0)
+    for part, found in known.items():
+        error = found.mesh_error or 0.0
+        # The bond has a requirement of its own. Another part matters if its error could make it the weakest.
+        if part == "bond" or found.weaker.torque_Nm * (1 - 2 * error) <= least:
+            errors[f"{_PART_NAMES[part]}'s capacity"] = (error, MESH_ERROR_LIMIT)
     for quantity, (error, allowed) in errors.items():
         if error > allowed:
             yield (

@@ -17,7 +17,7 @@ from shaftfe.models.joint.loads import Load
 
 MODES = (*failure.MODES, "delamination", "shear", "peel")
 
-VON_MISES = np.diag([1.5, 1.5, 1.5, 3, 3, 3]) - 0.5 * np.outer(*[[1, 1, 1, 0, 0, 0]] * 2)
+VON_MISES = np.diag([1.5, 1.5, 1.5, 3, 3, 3]) - np.pad(np.full((3, 3), 0.5), (0, 3))
 """The square of the von Mises stress, as a quadratic form in the six stresses."""
 
 Criterion = Callable[[Array, Array], tuple[Array, Indices]]
@@ -46,19 +46,14 @@ def angle_in_sector(theta: Array | None, index: int) -> float | None:
 def capacities(case: Case, coarse: Solved, fine: Solved) -> dict[str, Capacity | None]:
     """The torque that each part can carry in each direction, while the other loads are held."""
     held = replace(fine.load, torque=0.0)
-    found: dict[str, Capacity | None] = {}
+    found: dict[str, Capacity | None] = dict.fromkeys(JOINT_PARTS)
     for part in JOINT_PARTS:
-        limits = [
-            [_first_failure(case, solved, part, Load(torque=sign), held) for sign in (1, -1)]
-            for solved in (coarse, fine)
-        ]
-        (before_positive, before_negative), (positive, negative) = limits
-        if not (positive and negative and before_positive and before_negative):
-            found[part] = None
-            continue
-        before, after = Capacity(before_positive, before_negative).weaker, Capacity(positive, negative).weaker
-        change = abs(before.torque_Nm / after.torque_Nm - 1) if after.torque_Nm else None
-        found[part] = Capacity(positive, negative, change)
+        positive, negative = (_first_failure(case, fine, part, Load(torque=sign), held) for sign in (1, -1))
+        if positive and negative:
+            torque, sign = min((positive.torque_Nm, 1), (negative.torque_Nm, -1))
+            before = _first_failure(case, coarse, part, Load(torque=sign), held)
+            change = abs(before.torque_Nm / torque - 1) if before and torque else None
+            found[part] = Capacity(positive, negative, change)
     return found
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from shaftfe.analysis.job import Job
 from shaftfe.case import Case
+from shaftfe.mesh.joint_grid import joint_grid
 from shaftfe.mesh.joint_mesh import joint_mesh
 from shaftfe.mesh.joint_shape import JointShape
 from shaftfe.models.joint.adherends import LayerStress, adherend_stresses
@@ -103,6 +104,7 @@ def _refine(job: Job, end: str) -> tuple[Solved, ...]:
     bending = bool(load.bending_moment or any(block.bending_amplitude for block in duty))
     # The finest round mesh costs as much as all the others, so it waits until a tolerance asks for it.
     meshes = SHAPED_MESHES if shape.sectors else ROUND_MESHES[: 4 if "tolerance" in case.mesh.given() else 3]
+    joint_grid(shape, meshes[1] * shape.joint.refinement)  # Refuses too large a mesh before any work is done.
     found: list[Solved] = []
     for number, fineness in enumerate(meshes, 1):
 

@@ -172,6 +172,9 @@ class Joint(Table):
                 f"The sleeve and its bond do not fit in the tube's bore of {_mm(2 * tube.inner_radius)}.",
                 f'{thinner} the sleeve outside: type = "single_lap" with side = "outside".',
             )
+        elif self.section != "round" and depth >= 0.9 * tube.mean_radius:
+            problem = f"The wall and sleeve leave too small a bore to be made {self.section}."
+            yield Fault("section", problem, 'Give section = "round", or a thinner wall or sleeve.')
         elif self.section == "hexagonal" and not depth < self.corner(tube) < 0.95 * tube.mean_radius:
             yield Fault(
                 "corner_radius",

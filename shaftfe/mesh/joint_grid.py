@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from shaftfe.arrays import Array, Indices
+from shaftfe.errors import CaseError, Fault
 from shaftfe.mesh.joint_shape import JointShape
 
 ROUND_SECTORS = 180
@@ -16,8 +17,10 @@ ROUND_SECTORS = 180
 
 _GROWTH = 0.9
 """Element size over the distance from a bond's end, at fineness 1."""
-_SHAPED_PLY_ENDS = 8
-"""The most stations that a shaped joint spends on the ends of scarfed plies."""
+_PLY_ENDS = {"round": 48, "shaped": 8}
+"""The most stations that are spent on the ends of scarfed plies. Beyond that, several plies end together."""
+_MOST_CELLS = {"round": 120_000, "shaped": 40_000}
+"""Either takes about 10 GB."""
 
 Size = Callable[[Array], Array]
 
@@ -64,11 +67,16 @@ def joint_grid(shape: JointShape, fineness: float) -> JointGrid:
     fixed = np.array([*shape.breaks, *gauges])
     size = _size_along(shape)
     for s in _ply_ends(shape):
-        if np.abs(fixed - s).min() > 0.2 * min(size(s), shape.joint.bond_thickness):
+        if np.abs(fixed - s).min() > 0.2 * min(float(size(s)), shape.joint.bond_thickness):
             fixed = np.append(fixed, s)
     stations = _divide(np.sort(fixed), size, fineness)
     levels, part, ply = _through(shape, stations, fineness)
     angles = _around(shape, fineness)
+    if (cells := (len(stations) - 1) * len(part) * (len(angles) - 1)) > _MOST_CELLS[_kind(shape)]:
+        problem = f"The joint's solid would have about {cells:,} bricks, too many to solve."
+        raise CaseError(
+            Fault("joint.refinement", problem, "Lower it, or merge neighbouring plies of one angle.")
+        )
     return JointGrid(
         stations, levels, angles, shape.sectors or ROUND_SECTORS, part, ply, (gauges[0], gauges[1])
     )
@@ -110,8 +118,11 @@ def _ply_ends(shape: JointShape) -> Array:
         if at_tip != beyond:
             share = (faces - at_tip) / (beyond - at_tip)
             ends.extend(share[(share > 0) & (share < 1)] * shape.scarf[1])
-    every = max(1, -(-len(ends) // _SHAPED_PLY_ENDS)) if shape.sectors else 1
-    return np.sort(ends)[::every]
+    return np.sort(ends)[:: max(1, -(-len(ends) // _PLY_ENDS[_kind(shape)]))]
+
+
+def _kind(shape: JointShape) -> str:
+    return "shaped" if shape.sectors else "round"
 
 
 def _divide(fixed: Sequence[float] | Array, size: Size, fineness: float) -> Array:

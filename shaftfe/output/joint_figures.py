@@ -84,7 +84,9 @@ def draw_around(end: JointEnd, units: Units, figure: matplotlib.figure.Figure) -
     outline, shear_axes, peel_axes = figure.subplots(1, 3, width_ratios=(1, 1.2, 1.2))
     points = units.convert(mesh.frames(np.zeros(361), np.radians(np.arange(361)))[0], "length")
     outline.plot(points[:, 1], points[:, 2], color=GREY)
-    sector = units.convert(mesh.frames(np.zeros(1), np.linspace(*mesh.grid.angles[[0, -1]], 61))[0], "length")
+    sector = units.convert(
+        mesh.frames(np.zeros(1), np.linspace(mesh.grid.angles[0], mesh.grid.angles[-1], 61))[0], "length"
+    )
     outline.plot(sector[:, 1], sector[:, 2], color=INK, linewidth=2.5)
     for point, angle in zip(sector[[0, -1]], np.degrees(mesh.grid.angles[[0, -1]]), strict=True):
         outline.annotate(f"{angle:.0f}°", 0.68 * point[1:], ha="center", va="center", fontsize=8)

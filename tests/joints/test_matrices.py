@@ -21,7 +21,7 @@ def test_the_whole_joints_matrices_hold_its_stiffness_mass_and_torque():
     assert twist @ found.K @ twist == pytest.approx(207e9 / 2.6 * polar * length, rel=1e-3)
     assert twist @ found.M @ twist == pytest.approx(7850 * polar * length**3 / 3, rel=1e-3)
 
-    # Bending in one plane times bending in the other: the torque's work is T (v' w'' - w' v'') over the length.
+    # Between bending in the two planes, the torque's work is T (v' w'' - w' v'') / 2 along the tube.
     v, w = free**2, free**3
     first, second = unknowns(2 * free * y, v, 0), unknowns(3 * free**2 * z, 0, w)
     assert abs(first @ found.Kg @ second) == pytest.approx(length**3, rel=0.02)

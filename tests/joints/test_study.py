@@ -11,6 +11,7 @@ import pytest
 import shaftfe
 from shaftfe.analysis.job import Job
 from shaftfe.case import example_names, load_example
+from shaftfe.errors import CaseError
 from verification.problems import joints, joints_calculix
 from verification.problems._joints import EXPANSIONS, FOUR_PLIES, STEEL_TUBE, bonded
 
@@ -95,6 +96,17 @@ def test_unlike_ends_are_studied_apart():
         2,
     )
     assert second["peak_shear_Pa"] < 0.85 * first["peak_shear_Pa"]
+
+
+def test_a_mesh_too_large_to_solve_is_refused_before_it_is_built():
+    with pytest.raises(CaseError, match=r"joint\.refinement"):
+        study(section="elliptical", refinement=4)
+
+
+def test_a_peak_that_has_not_settled_is_warned_of():
+    result = study(FOUR_PLIES, {"mesh.tolerance": 1e-5}, refinement=0.5)
+    assert len(result.convergence) == 4
+    assert any("has not settled" in warning for warning in result.warnings)
 
 
 def test_joints_close_together_are_warned_of():

@@ -78,7 +78,8 @@ def _model(layers: Layers, whole: WholeJoint, bonds: np.ndarray) -> Iterator[str
             columns[along, around, turn] = f"O{number}"
             yield f"*ORIENTATION, NAME=O{number}, SYSTEM=CYLINDRICAL"
             yield _numbers(1e3 * turned(_axis_of_curvature(mesh, along, around), np.full(2, turn)).ravel())
-        yield f"*SOLID SECTION, ELSET=E{number}, MATERIAL=L{layer}, ORIENTATION={columns[along, around, turn]}"
+        orientation = columns[along, around, turn]
+        yield f"*SOLID SECTION, ELSET=E{number}, MATERIAL=L{layer}, ORIENTATION={orientation}"
     yield from ("*INITIAL CONDITIONS, TYPE=TEMPERATURE", "ALL, 0")
 
 

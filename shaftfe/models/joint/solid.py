@@ -15,7 +15,7 @@ from scipy import sparse
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.errors import SolveError
-from shaftfe.fem.frontal import FrontalCholesky
+from shaftfe.fem.frontal import Dissected, FrontalCholesky
 from shaftfe.fem.solid import FULL_RULE, elasticity, gauss, lattice
 from shaftfe.fem.surface import cross, shape_functions
 from shaftfe.mesh.joint_mesh import JointMesh
@@ -146,7 +146,9 @@ def _solve(K: sparse.csr_array, ties: Ties, harmonic: int, loads: Array, report:
             purpose = " for bending" if harmonic else ""
             report(f"factorising {len(forces):,} unknowns{purpose}, {25 * quarter}%")
 
-    factor = FrontalCholesky(reduced, ties.dissection, progress)
+    factor = FrontalCholesky.of(Dissected(reduced.tocsr(), ties.dissection), progress)
+    if factor is None:
+        raise SolveError("The solid's stiffness is not positive definite. Check the materials' constants.")
     solution = factor.solve(forces)
     residual = np.linalg.norm(reduced @ solution - forces, axis=0)
     if not (residual <= _RESIDUAL * np.linalg.norm(forces, axis=0)).all():

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.fem.cyclic import Reduction
-from shaftfe.fem.frontal import Dissection
+from shaftfe.fem.dissection import Dissection
 from shaftfe.mesh.joint_mesh import JointMesh
 
 FREE_LAYERS = 20
@@ -25,7 +25,9 @@ class Ties:
     """The fitting's outer face is held, and the sector's far side repeats its near side."""
 
     def __init__(self, mesh: JointMesh) -> None:
-        self._turn = turns_about_x(mesh.coordinates[:, 2])
+        turns = np.zeros(len(mesh.places))
+        turns[mesh.seam[1]] = 2 * np.pi / mesh.grid.sectors
+        self._turn = turns_about_x(turns)
         followers, links = _grouped_layers(mesh) if is_grouped(mesh) else (np.empty(0, int), None)
         replaced = np.concatenate([mesh.flange, followers])
         self._nodes = Reduction(
@@ -39,10 +41,10 @@ class Ties:
         incidence = sparse.csr_array((np.ones(cells.size), cells.ravel(), 20 * np.arange(len(cells) + 1)))
         incidence = incidence @ sparse.csr_array(self._nodes.transformation(0))
         free = np.setdiff1d(np.arange(len(mesh.places)), np.concatenate([replaced, mesh.seam[1]]))
-        self.dissection = Dissection(incidence.T @ incidence, mesh.places[free])
+        self.dissection = Dissection(incidence.T @ incidence, mesh.places[free], 3)
 
     def transformation(self, harmonic: int) -> sparse.csr_array:
-        """From the independent unknowns, in cylindrical axes, to every node's Cartesian displacement."""
+        """From the independent unknowns to every node's displacement."""
         nodal = sparse.kron(self._nodes.transformation(harmonic), sparse.identity(3), format="csr")
         return sparse.csr_array(self._turn @ nodal)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -128,14 +128,20 @@ def _draw(place: Place, units: Units, figure: matplotlib.figure.Figure) -> None:
     ]
     lives = np.log10([*(point[0] for point in (*curve.points, *blocks)), *(law.valid_cycles or (1e3, 1e7))])
     decades = np.linspace(max(0, lives.min() - 0.5), lives.max() + 0.5, 100)
-    line = {"color": BLUE, "linewidth": 1.2}
-    axes.plot(10**decades, units.convert(law.amplitude(decades), kind), "--", **line, label="Extrapolation")
+    axes.plot(
+        10**decades,
+        units.convert(law.amplitude(decades), kind),
+        "--",
+        color=BLUE,
+        lw=1.2,
+        label="Extrapolation",
+    )
     if law.valid_cycles:
-        decades = np.linspace(*np.log10(law.valid_cycles), 50)
+        decades = np.log10(np.geomspace(law.valid_cycles[0], law.valid_cycles[1]))
         axes.plot(
             10**decades, units.convert(law.amplitude(decades), kind), color=BLUE, label="Within the tests"
         )
-    groups = (
+    groups: tuple[tuple[str, list[Any], dict[str, Any]], ...] = (
         ("Failure", [point[:2] for point in curve.points if not point[2]], {"marker": "o", "color": INK}),
         (
             "Run-out",
