@@ -16,7 +16,7 @@ from shaftfe.arrays import Array
 from shaftfe.case import Case
 from shaftfe.fem.banded import Matrix
 from shaftfe.fem.eigen import GAP, clear_below, lowest_root
-from shaftfe.fem.factor import cholesky
+from shaftfe.fem.factor import is_definite
 from shaftfe.models.restraint import anchor_end, lateral_freedoms
 from shaftfe.models.shell.fields import ShellShape
 from shaftfe.models.shell.model import ShellModel
@@ -192,7 +192,7 @@ def _lowest(
         K, B = pencil(harmonic)
         if best and clear_below(K, B, best[1].value):
             continue
-        if held < 0 and cholesky(K) is None:  # on this mesh the held force alone is too much
+        if held < 0 and not is_definite(K):  # on this mesh the held force alone is too much
             return _Critical(0.0, harmonic, None)
         solve = model.solver if not held and model.mesh.sectors == 1 else None
         product = partial(_forces, model, harmonic, held)

@@ -20,7 +20,7 @@ from shaftfe.arrays import Array
 from shaftfe.case import Case
 from shaftfe.fem.banded import Matrix
 from shaftfe.fem.eigen import lowest_roots
-from shaftfe.fem.factor import cholesky
+from shaftfe.fem.factor import is_definite
 from shaftfe.mesh.shell import natural_sectors
 from shaftfe.models.shell.model import ShellModel
 from shaftfe.models.shell.spinning import SpinningShell, SpinningWaves
@@ -110,7 +110,7 @@ def _loads(job: Job, model: ShellModel) -> _Loads:
     critical = buckling.compression if not torque else buckling.positive if torque > 0 else buckling.negative
     loads = _Loads(torque, force, max(critical.waves, 1), critical.mesh_error)
     if (abs(torque) if torque else -force) >= critical.load or not all(
-        cholesky(loads.stiffness(model, harmonic)) for harmonic in model.reduction.harmonics
+        is_definite(loads.stiffness(model, harmonic)) for harmonic in model.reduction.harmonics
     ):
         return _Loads(warnings=(f"The loads buckle the shaft, {without}",))
     return loads

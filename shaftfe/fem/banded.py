@@ -72,4 +72,4 @@ class Banded:
 
 
 Matrix = Any
-"""A Hermitian matrix: a `Banded` or a SciPy sparse matrix."""
+"""A Hermitian matrix: a `Banded`, a `Dissected` or a SciPy sparse matrix."""

@@ -8,13 +8,18 @@ N - n is the complex conjugate of n. A whole mesh is the case N = 1.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.fem.banded import Banded, Matrix
-from shaftfe.fem.factor import band_pays
+from shaftfe.fem.dissection import Dissection
+from shaftfe.fem.frontal import Dissected
+
+_WIDEST_BAND = 150
+"""Beyond this, nested dissection beats LAPACK's banded Cholesky."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +40,9 @@ class Reduction:
     `seam` pairs unknowns on the sector's near edge with those on its far edge. `replaced` unknowns move
     only through `motions`, so one that is in no motion is held. `links`, a square matrix, then adds to
     some replaced unknowns a combination of unlinked ones. `position` orders the unknowns so that the
-    matrices are narrow: a coordinate along the structure serves.
+    matrices are narrow: a coordinate along the structure serves, and unknowns that share a value
+    are one node. `places`, each unknown's point in space, lets matrices that are wide all the same be dissected.
+    Each group in `coupled` may later get a full block of its own, through `plus`.
     """
 
     def __init__(
@@ -47,6 +54,8 @@ class Reduction:
         replaced: Indices | None = None,
         motions: tuple[Motion, ...] = (),
         links: sparse.spmatrix | None = None,
+        places: Array | None = None,
+        coupled: tuple[Indices, ...] = (),
     ) -> None:
         self.sectors = sectors
         total = len(position)
@@ -60,8 +69,10 @@ class Reduction:
         # A motion of many unknowns stands beside the innermost of them, where it widens the band least.
         inwardness = -np.abs(position - np.median(position))
         innermost = np.array([m.dofs[np.argmax(inwardness[m.dofs])] for m in motions], dtype=int)
-        places = position[np.concatenate([plain, innermost])]
-        column = np.argsort(np.argsort(places, kind="stable"))
+        beside = np.concatenate([plain, innermost])
+        order = np.argsort(position[beside], kind="stable")
+        column = np.argsort(order)
+        self._position, self._places, self._beside = position, places, beside[order]
         self.size = len(column)
         self._conditional = [(column[len(plain) + i], motion) for i, motion in enumerate(motions)]
 
@@ -77,8 +88,9 @@ class Reduction:
             T = sparse.hstack([T, across @ T], format="csr")
         self._both = T
         self._adjoint = T.conj().T.tocsr()
+        self._coupled = [np.unique(T[group].indices % self.size) for group in coupled]
         self._width: int | None = None
-        self._banded = False
+        self._dissection: Dissection | None = None
         self._masks: dict[bytes, Array] = {}
 
     @property
@@ -125,54 +137,85 @@ class Reduction:
         return T[:, np.setdiff1d(np.arange(self.size), self.held(harmonic))]
 
     def project(self, matrix: sparse.spmatrix) -> CyclicMatrix:
-        """T^H A T for all harmonics at once.
-
-        The first matrix sets the storage for all that follow, so it must be the fullest.
-        """
-        product = (self._adjoint @ matrix @ self._both).tocoo()
-        rows, columns = product.row % self.size, product.col % self.size
-        turn = product.col // self.size - product.row // self.size
-        reach = int(np.max(rows - columns, initial=0))
+        """T^H A T for all harmonics at once. The first matrix sets the storage, so it must be the fullest."""
+        product = self._adjoint @ matrix @ self._both
         if self._width is None:
-            self._width = reach
-            self._banded = band_pays(self.size, self._width)
-        turns = (0, 1, -1) if self.sectors > 1 else (0,)
-        if not self._banded:
-            chosen = [turn == t for t in turns]
-            shape = (self.size, self.size)
-            parts = [sparse.csr_matrix((product.data[c], (rows[c], columns[c])), shape=shape) for c in chosen]
-            return CyclicMatrix(self, tuple(parts))
-        if reach > self._width:
-            raise ValueError("Project the matrix with the widest band first.")
-        lower = rows >= columns
-        slots = self.size * (self._width + 1)
-        index = ((turn % 3) * slots + columns * self._width + rows)[lower]
-        storage = np.zeros(len(turns) * slots, dtype=product.dtype)
-        np.add.at(storage, index, product.data[lower])
+            rows = np.repeat(np.arange(product.shape[0], dtype=np.int32) % self.size, np.diff(product.indptr))
+            self._width = int(np.max(rows - product.indices % self.size, initial=0))
+            self._width = max([self._width, *(int(np.ptp(group)) for group in self._coupled if len(group))])
+            del rows
+            if self._width > _WIDEST_BAND and self._places is not None:
+                self._dissection = self._dissect(product, self._places)
+        if self._dissection is None:
+            return CyclicMatrix(self, self._bands(product.tocoo(), self._width))
+        if self.sectors == 1:
+            return CyclicMatrix(self, (product,))
+        near, far = slice(self.size), slice(self.size, None)
         return CyclicMatrix(
-            self, tuple(Banded(part.T) for part in storage.reshape(len(turns), self.size, -1))
+            self, (product[near, near] + product[far, far], product[near, far], product[far, near])
         )
 
-    def cut_off(self, harmonic: int, matrix: Matrix, diagonal: float) -> Matrix:
-        """Empty the rows and columns of the held unknowns, but for `diagonal`. A `Banded` changes in place."""
-        held = self.held(harmonic)
-        if not len(held):
-            return matrix
-        if not isinstance(matrix, Banded):
-            free = np.ones(self.size)
-            free[held] = 0
-            return (
-                sparse.diags(free) @ matrix @ sparse.diags(free) + sparse.diags(diagonal * (1 - free))
-            ).tocsr()
-        key = held.tobytes()
+    def finished(self, harmonic: int, total: Any, plus: sparse.spmatrix | None, diagonal: float) -> Matrix:
+        """A harmonic's matrix from the sum of its parts, with the held unknowns cut off but for `diagonal`."""
+        held, real = self.held(harmonic), self.is_real(harmonic)
+        if self._dissection is not None:
+            total = total if plus is None else total + plus
+            if len(held):
+                free = np.ones(self.size)
+                free[held] = 0
+                total = sparse.diags(free) @ total @ sparse.diags(free) + sparse.diags(diagonal * (1 - free))
+            return Dissected(
+                (total.real if real and total.dtype.kind == "c" else total).tocsr(), self._dissection
+            )
+        if plus is not None:
+            extra = plus.tocoo()
+            total = (
+                total + Banded.from_entries(extra.row, extra.col, extra.data, self.size, len(total) - 1).bands
+            )
+        bands = np.asfortranarray(total.real if real else total)
+        bands.T.ravel()[self._band_slots(held, len(bands))] = 0
+        bands[0, held] = diagonal
+        return Banded(bands)
+
+    def _band_slots(self, unknowns: Indices, depth: int) -> Indices:
+        """Where the rows and columns of some unknowns lie in flattened band storage."""
+        key = unknowns.tobytes()
         if key not in self._masks:
-            offsets = np.arange(matrix.width + 1)
-            in_row = (held[:, None] - offsets) * (matrix.width + 1) + offsets
-            in_column = held[:, None] * (matrix.width + 1) + offsets
+            offsets = np.arange(depth)
+            in_row, in_column = (
+                (unknowns[:, None] - offsets) * depth + offsets,
+                unknowns[:, None] * depth + offsets,
+            )
             self._masks[key] = np.concatenate([in_row[in_row >= 0], in_column.ravel()])
-        matrix.bands.T.ravel()[self._masks[key]] = 0
-        matrix.bands[0, held] = diagonal
-        return matrix
+        return self._masks[key]
+
+    def _bands(self, product: sparse.coo_matrix, width: int) -> tuple[Array, ...]:
+        (row_turn, rows), (column_turn, columns) = (
+            np.divmod(i, self.size) for i in (product.row, product.col)
+        )
+        if np.max(rows - columns, initial=0) > width:
+            raise ValueError("Project the matrix with the widest band first.")
+        parts, slots = 3 if self.sectors > 1 else 1, self.size * (width + 1)
+        lower = rows >= columns
+        index = (column_turn - row_turn) % 3 * np.intp(slots) + columns * np.intp(width) + rows
+        storage = np.zeros(parts * slots, dtype=product.dtype)
+        np.add.at(storage, index[lower], product.data[lower])
+        return tuple(part.T for part in storage.reshape(parts, self.size, -1))
+
+    def _dissect(self, product: sparse.csr_matrix, places: Array) -> Dissection:
+        _, first, node, sizes = np.unique(
+            self._position[self._beside], return_index=True, return_inverse=True, return_counts=True
+        )
+        node = np.resize(node, product.shape[0]).astype(np.int32)
+        links = sparse.csr_matrix(
+            (np.ones(product.nnz, dtype=bool), node[product.indices], product.indptr), (len(node), len(sizes))
+        )
+        gather = sparse.csr_matrix((np.ones(len(node), dtype=bool), (node, np.arange(len(node)))))
+        graph = gather @ links
+        for group in self._coupled:
+            members = sparse.csr_matrix(np.isin(np.arange(len(sizes)), node[group]))
+            graph = graph + members.T @ members
+        return Dissection(graph + graph.T, places[self._beside[first]], sizes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,25 +223,14 @@ class CyclicMatrix:
     """A sector's matrix for every harmonic: parts[0] + phase parts[1] + conj(phase) parts[2]."""
 
     reduction: Reduction
-    parts: tuple[Matrix, ...]
+    parts: tuple[Any, ...]
+    """Sparse matrices, or the arrays of `Banded` ones."""
 
     def at(self, harmonic: int, *, diagonal: float = 0.0, plus: sparse.spmatrix | None = None) -> Matrix:
-        """One harmonic's matrix. `plus` is added to it, and held unknowns get `diagonal`: 1 for a stiffness."""
-        reduction = self.reduction
-        phase = reduction.phase(harmonic)
-        banded = isinstance(self.parts[0], Banded)
-        parts = [part.bands if banded else part for part in self.parts]
-        total = parts[0].copy(order="F") if banded and len(parts) == 1 else parts[0]
-        if len(parts) > 1:
-            total = total + phase * parts[1] + np.conj(phase) * parts[2]
-        if plus is not None and banded:
-            extra = plus.tocoo()
-            total = (
-                total
-                + Banded.from_entries(extra.row, extra.col, extra.data, reduction.size, len(total) - 1).bands
-            )
-        elif plus is not None:
-            total = total + plus
-        if reduction.is_real(harmonic):
-            total = total.real
-        return reduction.cut_off(harmonic, Banded(np.asfortranarray(total)) if banded else total, diagonal)
+        """One harmonic's matrix, with `plus` added. Held unknowns get `diagonal`: 1 for a stiffness."""
+        phase, total = self.reduction.phase(harmonic), self.parts[0]
+        if len(self.parts) > 1:
+            total = total + phase * self.parts[1] + np.conj(phase) * self.parts[2]
+        elif isinstance(total, np.ndarray):
+            total = total.copy(order="F")
+        return self.reduction.finished(harmonic, total, plus, diagonal)

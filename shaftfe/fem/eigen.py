@@ -11,7 +11,7 @@ from scipy import linalg
 from shaftfe.arrays import Array
 from shaftfe.errors import SolveError
 from shaftfe.fem.banded import Banded, Matrix
-from shaftfe.fem.factor import Solve, cholesky, count_negative, factorize
+from shaftfe.fem.factor import Solve, cholesky, count_negative, factorize, is_definite
 from shaftfe.fem.lanczos import Lanczos
 
 GAP = 1e-4
@@ -38,7 +38,7 @@ class Root:
 
 def clear_below(K: Matrix, B: Matrix, value: float) -> bool:
     """Whether K x = lambda B x, with K positive definite, has no root from 0 to just below `value`."""
-    return cholesky(K - value * (1 - GAP) * B) is not None
+    return is_definite(K - value * (1 - GAP) * B)
 
 
 def lowest_root(
@@ -57,8 +57,8 @@ def lowest_root(
     """
     random = np.random.default_rng(0)
     # A new shift costs a factorisation, so the dearer that is, the longer one shift is kept.
-    cheap = isinstance(K, Banded) and K.width < 100
-    patience = 16 if cheap else 60 if K.shape[0] < 50_000 else 160
+    cheap = isinstance(K, Banded)
+    patience = 16 if cheap else 40
     shifted = guess and (cheap or solve is None)
     pencil = _shift_below(K, B, 0.0, guess or 0.0) if shifted else _Shifted(K, B, 0.0, solve or factorize(K))
     load = _random_load(K, B, random)

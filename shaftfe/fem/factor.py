@@ -10,39 +10,34 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from scipy.linalg import lapack
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.sparse.linalg import splu
 
 from shaftfe.arrays import Array
 from shaftfe.errors import SolveError
 from shaftfe.fem.banded import Banded, Matrix
+from shaftfe.fem.frontal import Dissected, FrontalCholesky, frontal_count
 
 Solve = Callable[[Array], Array]
 """Applies a matrix's inverse to one vector, or to columns."""
-
-
-def band_pays(size: int, width: int) -> bool:
-    """Whether LAPACK's banded Cholesky beats a general sparse factorisation, in bounded memory."""
-    return width <= 700 and size * width <= 3e7
 
 
 def cholesky(matrix: Matrix) -> Solve | None:
     """A solver for the matrix if it is positive definite, and None if it is not."""
     if isinstance(matrix, Banded):
         return _banded_cholesky(matrix)
-    matrix = sparse.csr_matrix(matrix)
-    order = reverse_cuthill_mckee(matrix, symmetric_mode=True)
-    place = np.argsort(order).astype(np.int32)
-    rows, columns = np.repeat(place, np.diff(matrix.indptr)), place[matrix.indices]
-    width = int(np.max(rows - columns, initial=0))
-    if not band_pays(len(order), width):
-        del rows, columns
-        solve, negatives = _sparse_factor(matrix, "MMD_AT_PLUS_A")
-        return solve if negatives == 0 else None
-    ordered = _banded_cholesky(Banded.from_entries(rows, columns, matrix.data, len(order), width))
-    return None if ordered is None else lambda load: ordered(load[order])[place]
+    if isinstance(matrix, Dissected):
+        factor = FrontalCholesky.of(matrix)
+        return factor and factor.solve
+    solve, negatives = _sparse_factor(matrix, "MMD_AT_PLUS_A")
+    return solve if negatives == 0 else None
+
+
+def is_definite(matrix: Matrix) -> bool:
+    """Whether the matrix is positive definite. This takes less memory than `cholesky`."""
+    if isinstance(matrix, Dissected):
+        return frontal_count(matrix, most=0) == 0
+    return cholesky(matrix) is not None
 
 
 def factorize(matrix: Matrix) -> Solve:
@@ -59,8 +54,9 @@ def count_negative(matrix: Matrix) -> int:
     """The number of negative eigenvalues."""
     if isinstance(matrix, Banded) and _banded_cholesky(matrix):
         return 0
-    narrow = isinstance(matrix, Banded) and matrix.width < 100
-    negatives = _sparse_factor(matrix, "NATURAL" if narrow else "MMD_AT_PLUS_A")[1]
+    if isinstance(matrix, Dissected):
+        return frontal_count(matrix)
+    negatives = _sparse_factor(matrix, "NATURAL" if isinstance(matrix, Banded) else "MMD_AT_PLUS_A")[1]
     if negatives is None:
         raise SolveError("The roots could not be counted, because a pivot was exactly zero.")
     return negatives

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
 
 import numpy as np
-from skfem import CellBasis
+from skfem import AbstractBasis, CellBasis
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.errors import InputError
@@ -65,16 +67,26 @@ class ShellBasis(CellBasis):
         self.frames = surface_frames(normals, direction, left_handed)
         mesh = kind.mesh_type(np.ascontiguousarray(self.points.T), np.ascontiguousarray(self.cells.T))
         element = kind(self.frames[self.cells], direction, left_handed)
-        super().__init__(
+        # CellBasis would evaluate every basis function at once. Only plain forms need them: see `basis`.
+        AbstractBasis.__init__(
+            self,
             mesh,
             element,
             mapping=SurfaceMapping(mesh),
             intorder=kind.quadrature_order,
+            refdom=mesh.refdom,
             dofs=NodeDofs(mesh, element, self.cells, len(self.points)),
             disable_doflocs=True,
         )
         self.doflocs = np.repeat(self.points.T, PER_NODE, axis=1)
+        self.nelems = mesh.nelements
+        self.dx = self.mapping.detDF(self.X) * self.W
         self.operators: ShellOperators = element.operators(self.mapping, self.X)
+
+    @cached_property
+    def basis(self) -> list[tuple[Any, ...]]:
+        """Each basis function's fields at the integration points, as scikit-fem's own forms take them."""
+        return [self.elem.gbasis(self.mapping, self.X, index) for index in range(self.Nbfun)]
 
     def node_dofs(self, nodes: Indices, components: Sequence[int] = range(PER_NODE)) -> Indices:
         """The unknowns of some points, given as indices or as a mask."""

@@ -6,6 +6,8 @@ from shaftfe.errors import SolveError
 from shaftfe.fem import eigen, factor, lowest_root, lowest_roots, roots_below
 from shaftfe.fem.banded import Banded
 from shaftfe.fem.cyclic import Motion, Reduction
+from shaftfe.fem.dissection import Dissection
+from shaftfe.fem.frontal import Dissected
 
 
 def hermitian(seed, size=120, width=4, dominance=0.0):
@@ -19,11 +21,15 @@ def banded(dense, width=4):
     return Banded.from_entries(entries.row, entries.col, entries.data, len(dense), width)
 
 
-@pytest.fixture(params=["banded", "sparse", "sparse and too wide for a band"])
+def dissected(dense):
+    graph = np.abs(np.subtract.outer(*[np.arange(len(dense))] * 2)) <= 4
+    return Dissected(sparse.csr_matrix(dense), Dissection(graph, np.arange(len(dense))[:, None], 1))
+
+
+@pytest.fixture(params=[banded, dissected, sparse.csr_matrix])
 def stored(request, monkeypatch):
-    if "wide" in request.param:
-        monkeypatch.setattr(factor, "band_pays", lambda size, width: False)
-    return banded if request.param == "banded" else sparse.csr_matrix
+    monkeypatch.setattr("shaftfe.fem.dissection._LEAF_UNKNOWNS", 20)
+    return request.param
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -54,6 +54,10 @@ class Hub:
         return cls(ring, np.einsum("pij,pj->pi", frames, arms), rigid, **attached)
 
     @property
+    def attached(self) -> bool:
+        return bool(self.stiffness.any() or self.inertia.any())
+
+    @property
     def dofs(self) -> Indices:
         """(nodes, 5)."""
         return PER_NODE * self.ring.nodes[:, None] + np.arange(PER_NODE)

@@ -79,7 +79,7 @@ def automatic_plan(case: Case, laminates: tuple[Laminate, ...], *, symmetry: boo
     """The first mesh of a refinement, graded towards every edge where the wall bends locally."""
     grading = Grading(axial_breaks(case), tuple(_spots(case, laminates)), case.length / 8)
     sectors = _sectors(case) if symmetry else 1
-    least = 24 if sectors is None or natural_sectors(case) else 16
+    least = 24 if sectors is None or natural_sectors(case) else 20
     return MeshPlan(
         grading, tuple(2 * n for n in grading.counts()), _round_up(least, 2 * sector_step(case)), sectors
     )

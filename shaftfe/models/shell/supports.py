@@ -10,7 +10,7 @@ from shaftfe.case import Case
 from shaftfe.fem.cyclic import Motion, Reduction
 from shaftfe.fem.shell import PER_NODE
 from shaftfe.mesh.shell_mesh import ShellMesh
-from shaftfe.models.restraint import ENDS, anchor_end, end_types
+from shaftfe.models.restraint import ENDS, anchor_end, end_types, lateral_freedoms
 from shaftfe.models.shell.bonds import offset_link
 from shaftfe.models.shell.folds import fold_constraints
 from shaftfe.models.shell.hubs import SLIDE, SWAY, TILT, TWIST, Hub, hub_directions
@@ -72,6 +72,7 @@ def make_reduction(case: Case, mesh: ShellMesh, hubs: dict[str, Hub], frames: Ar
         links, hinges = fold_constraints(mesh.imported.folds, frames)
         replaced.append(_dofs(mesh.imported.folds[:, 1]))
         motions += hinges
+    swings = any(lateral_freedoms(case))  # `static` then steadies an end with a spring
     return Reduction(
         np.repeat(_band_order(mesh), PER_NODE),
         sectors=mesh.sectors,
@@ -79,6 +80,8 @@ def make_reduction(case: Case, mesh: ShellMesh, hubs: dict[str, Hub], frames: Ar
         replaced=np.concatenate(replaced),
         motions=tuple(motions),
         links=links,
+        coupled=tuple(hub.dofs[:, :3].ravel() for hub in hubs.values() if hub.attached or swings),
+        places=np.repeat(np.round(mesh.points / np.ptp(mesh.points), 9), PER_NODE, axis=0),
     )
 
 
