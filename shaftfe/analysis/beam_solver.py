@@ -95,9 +95,10 @@ def natural_modes(K: Matrix, M: Matrix, free: Indices, count: int, rigid: int = 
     """
     size, count = K.shape[0], min(count + rigid, len(free))
     # A shift near the lowest root: the roots of a beam spread as the fourth power of the wave number.
-    scale = 1e-4 * float(np.min(K.diagonal()[free].real / M.diagonal()[free].real)) if rigid else 0.0
+    scale = 1e-4 / float(np.max(M.diagonal()[free].real / K.diagonal()[free].real)) if rigid else 0.0
     if len(free) <= _DENSE_UP_TO or 3 * count > len(free):
-        squares, vectors = _dense(*(A.toarray()[np.ix_(free, free)] for A in (K, M)), count, scale)
+        block = np.ix_(free, free)
+        squares, vectors = _dense(K.toarray()[block], M.toarray()[block], count, scale)
     else:
         K, M = K[free][:, free], M[free][:, free]
         roots = lowest_roots(K, M, count, scale=100 * scale)

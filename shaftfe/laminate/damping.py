@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from shaftfe.arrays import Array
-from shaftfe.case import IsotropicMaterial
+from shaftfe.case import PlyDamping
 from shaftfe.laminate.ply import Material
 from shaftfe.laminate.wall import Laminate
 
@@ -20,7 +20,7 @@ def component_ratios(material: Material) -> Array:
     ratio = material.damping_ratio
     if ratio is None:
         return np.zeros(6)
-    if isinstance(material, IsotropicMaterial):
+    if not isinstance(ratio, PlyDamping):
         return np.full(6, ratio)
     return np.repeat([ratio.longitudinal, ratio.transverse, ratio.shear], [1, 2, 3])
 

@@ -100,7 +100,7 @@ def response_figure(result: RotorResult, curves: ResponseCurves, units: Units) -
         station = int(radii[np.abs(speeds - result.speed_rpm).argmin()].argmax())
         _plot_phase(phase, speeds, curves.shaft_m[:, station, 0], BLUE)
         for index, name in enumerate(curves.support_names[:_SUPPORTS_DRAWN]):
-            style = {"color": _SUPPORT_COLOURS[index], "lw": 1, "ls": "--" if index % 2 else "-"}
+            style: Any = {"color": _SUPPORT_COLOURS[index], "lw": 1, "ls": "--" if index % 2 else "-"}
             forces = units.convert(orbit_radius(curves.forces_N[:, index]), "force")
             force.semilogy(speeds, np.where(forces > 0, forces, np.nan), label=name.capitalize(), **style)
             if curves.supports_m[:, index].any():

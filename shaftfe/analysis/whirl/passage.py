@@ -101,7 +101,7 @@ def _converged(motion: Motion, corners: Sequence[tuple[float, float]], tolerance
 
 def _run(motion: Motion, corners: Sequence[tuple[float, float]], refinement: int) -> _Run:
     model, times = motion.rotor.model, time_steps(corners, refinement)
-    speeds = np.interp(times, *zip(*corners, strict=True))
+    speeds = np.interp(times, [time for time, _ in corners], [speed for _, speed in corners])
     # A coordinate is a deflection, or a deflection times the square root of a mass.
     amplitudes = envelope(motion.system, times, speeds, 100 * model.case.length * (1 + model.mass**0.5))
     parts = np.array_split(amplitudes, amplitudes.shape[1] // _COLUMNS_AT_ONCE + 1, axis=1)

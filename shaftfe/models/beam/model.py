@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -31,7 +31,7 @@ from shaftfe.models.beam.supports import Support, supported_ends, supports_of
 
 DEGREE = 5
 DEFAULT_TERMS = 10
-Matrix = sparse.csr_matrix
+Matrix: TypeAlias = sparse.csr_matrix
 
 
 class BeamModel:
