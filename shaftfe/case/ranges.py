@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -150,8 +149,8 @@ def _between(parts: list[str], kind: units.Kind | None) -> Values:
         step = Fraction(1)
     elif kind is not units.ANGLE and 0 < low * _WIDE_RATIO <= high:
         count = math.ceil(_STEPS_A_DECADE * math.log10(high / low))
-        inner = (Decimal(f"{low * (high / low) ** (i / count):.3g}") for i in range(1, count))
-        return tuple(float(Fraction(number) * size) for number in (low, *inner, high))
+        inner = (Fraction(f"{low * (high / low) ** (i / count):.3g}") for i in range(1, count))
+        return tuple(float(number * size) for number in (low, *inner, high))
     else:
         rough = (high - low) / _STEPS_BETWEEN_BOUNDS
         power = Fraction(10) ** math.floor(math.log10(rough))

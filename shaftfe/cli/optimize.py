@@ -40,7 +40,7 @@ def optimize(
     """Search for the best design that meets the requirements, and write it as a case file with its report.
 
     The case's [optimize] table says what to seek and what may change. Without one, the wall is changed for
-    least mass. Exits 1 if no design meets the requirements.
+    least mass. Exits 1 if no design meets the requirements. If it is stopped, the same command resumes.
     """
     chosen = [f"optimize.objective=[{','.join(common.names(objective) or ())}]"] if objective else []
     chosen += [] if seed is None else [f"optimize.seed={seed}"]
@@ -55,14 +55,14 @@ def optimize(
     place, problem = Place(workers, scheduler), Problem.of(loaded)
     folder = out or Path(f"{case.stem}-optimized")
     check_destination(folder)
-    with output_to_standard_error(), voices() as (progress, notify):
-        optimum = problem.solve(place, progress, notify)
+    with output_to_standard_error(), voices() as (progress, notify), problem.store(folder, notify) as store:
+        optimum = problem.solve(store, place, progress, notify)
+        progress("Writing the report")
+        written = optimum.write(folder, units)
     if json:
         common.show_json(optimum.to_dict())
     else:
         common.show(brief(optimum, Units(units)), units)
-    with output_to_standard_error():
-        written = optimum.write(folder, units)
     lines = ["", f"Wrote {written}", f"  and {folder / REPORT}"]
     (common.tell if json else print)("\n".join(map(one_line, lines)))
     if not optimum.feasible:

@@ -57,13 +57,13 @@ def sweep(
 
     from shaftfe.study.pool import Place
     from shaftfe.study.sweep_figure import has_plot
-    from shaftfe.study.sweeps import Outputs, Sweep, Tally
+    from shaftfe.study.sweeps import Outputs, Sweep, Tally, is_stream
 
     if plot is not None and no_plot:
         raise InputError("Give --plot or --no-plot, not both.")
     place = Place(workers, scheduler)
     study = Sweep.of(loaded, vary, designs, common.names(only))
-    if plot is None and not no_plot and has_plot(study.space):
+    if plot is None and not no_plot and has_plot(study.space) and not is_stream(out):
         plot = _plot_beside(out)
     outputs = Outputs(out, plot)
     outputs.check(study, [case, designs])
@@ -73,14 +73,14 @@ def sweep(
         drawn = outputs.write_plot(study, store, units)
         tally = Tally.of(store.rows())
     lines = [*_summary(tally), f"Wrote {out}{f' and {plot}' if drawn else ''}."]
-    (print if out.is_file() else common.tell)("\n".join(map(one_line, lines)))
+    (common.tell if is_stream(out) else print)("\n".join(map(one_line, lines)))
     if not tally.statuses["solved"]:
         raise SolveError("No design could be solved. The table gives the reason for each.")
 
 
 def _plot_beside(table: Path) -> Path | None:
     """The user did not name this file, so only an earlier plot of shaftfe's may be replaced."""
-    if table.suffix.lower() == ".png" or (table.exists() and not table.is_file()):
+    if table.suffix.lower() == ".png":
         return None
     path = table.with_suffix(".png") if table.suffix.lower() == ".csv" else Path(f"{table}.png")
     if not os.path.lexists(path):

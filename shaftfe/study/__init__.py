@@ -57,6 +57,7 @@ def sweep(
 def optimize(
     case: Case | PathLike,
     *,
+    out: PathLike | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     client: Any = None,
@@ -65,13 +66,22 @@ def optimize(
     """Search for the best design that meets the case's requirements, as its `[optimize]` table asks.
 
     Check `feasible` in the result: where no design passes, it holds the nearest one.
+    `out` names a folder to write the design and its report to, and lets an interrupted search resume.
     The work goes to `workers` local processes (default: all cores), or to Dask's `scheduler` or `client`.
     """
     from shaftfe.study.optimizer import Problem
+    from shaftfe.study.optimum import check_destination
     from shaftfe.study.pool import Place
 
     show = progress or _silence
-    return Problem.of(_checked(case)).solve(Place(workers, scheduler, client), show, show)
+    place, problem = Place(workers, scheduler, client), Problem.of(_checked(case))
+    if out is not None:
+        check_destination(out)
+    with problem.store(out, show) as store:
+        optimum = problem.solve(store, place, show, show)
+        if out is not None:
+            optimum.write(out)
+    return optimum
 
 
 def _silence(message: str) -> None:

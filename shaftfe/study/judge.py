@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from shaftfe.analysis.mass import mass_by_material, shaft_mass
@@ -95,6 +95,13 @@ class Outcome:
     def of(cls, result: Outcome | Crash) -> Outcome:
         return cls(failed_row(result)) if isinstance(result, Crash) else result
 
+    @classmethod
+    def from_record(cls, record: Row) -> Outcome:
+        """From what `dataclasses.asdict` gives, after its way through JSON."""
+        tuples: Row = {name: record[name] and tuple(record[name]) for name in ("scores", "elements")}
+        tuples["requirements"] = tuple(Requirement(**each) for each in record["requirements"])
+        return cls(**(record | tuples))
+
     @property
     def failed(self) -> tuple[str, ...]:
         return tuple(requirement.name for requirement in self.requirements if not requirement.passed)
@@ -115,7 +122,7 @@ class Judge:
         if solution is None:
             return Outcome(row)
         values, lacking = self._objectives(case, solution)
-        judged = solution.requirements
+        judged = tuple(replace(r, actual=r.actual and float(r.actual)) for r in solution.requirements)
         lacking += [
             f"requirements.{r.name} cannot be judged: {r.reason}." for r in judged if r.actual is None
         ]

@@ -9,10 +9,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
-from shaftfe.case import Case, PlyMaterial
+from shaftfe.case import Case, Ply, PlyMaterial
 from shaftfe.case.layup import PlyAngle
 from shaftfe.case.optimize import LayupOptions
 from shaftfe.case.text import refuse
@@ -112,19 +113,18 @@ class LayupGenes:
                 }
             if len(layers) == 1 and first.angle == 0:
                 return {f"{tube}.material": first.material, f"{tube}.thickness": first.thickness}
-        return {f"{tube}.plies": [each._asdict() for each in layers]}
+        return {f"{tube}.plies": [_ply(each) for each in layers]}
 
     def rearrangements(self, genes: Genes) -> Iterator[Genes]:
-        """Changes that no single gene makes: two plies change places, or one or two plies are taken out."""
+        """Changes that no single gene makes: plies change places, or one or two are taken out."""
         used = self._used(self._counts[genes[0]])
-        for one, other in combinations(range(used), 2):
+        order = self._order(genes)
+        present, absent = [p for p in order if p < used], [p for p in order if p >= used]
+        for places in _shuffles(present):
             if self.options.order:
-                swap = {one: other, other: one}
-                yield genes[: self._order_at] + _order_genes([swap.get(p, p) for p in self._order(genes)])
+                yield genes[: self._order_at] + _order_genes(places + absent)
             else:
-                places = list(range(len(self._slots)))
-                places[one], places[other] = other, one
-                yield self._from_slots(genes, places, genes[0])
+                yield self._from_slots(genes, places + absent, genes[0])
         for count in range(max(0, genes[0] - 4), genes[0]):
             gone = used - self._used(self._counts[count])
             for out in combinations(range(used), gone) if 0 < gone <= 2 else ():
@@ -213,6 +213,21 @@ class LayupGenes:
         if layer.is_on_axis or not axes:
             return layer
         return layer._replace(angle=axes[_nearest(axes, layer.direction[0], period=180)])
+
+
+@lru_cache(maxsize=10_000)
+def _ply(layer: Layer) -> Ply:
+    """Validating its plies is most of the cost of a case."""
+    return Ply(**layer._asdict())
+
+
+def _shuffles(places: list[int]) -> Iterator[list[int]]:
+    """Two plies swap, or a run of them is turned over."""
+    for low, high in combinations(range(len(places)), 2):
+        before, (first, *between, last), after = places[:low], places[low : high + 1], places[high + 1 :]
+        yield [*before, last, *between, first, *after]
+        if len(between) > 1:
+            yield [*before, last, *between[::-1], first, *after]
 
 
 def _order_genes(order: list[int]) -> Genes:

@@ -7,7 +7,7 @@ zero or less when it is met. An objective's is its logarithm, with the sign that
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 
 import numpy as np
 
@@ -17,24 +17,26 @@ from shaftfe.study.genome import Design, Genome
 from shaftfe.study.judge import WORST_SCORE, Judge, Outcome, objective_score, unsolved_objectives
 from shaftfe.study.pool import Pool
 from shaftfe.study.screen import Forecast, wall_features
+from shaftfe.study.store import Store
 from shaftfe.study.worker import Parcel
 
 INFEASIBLE, UNSOLVABLE = 1e3, 1e6
 """Added to a design's rank, which is then higher than that of any design of the better kind."""
 
 _TIE_BREAK = 1e-7
+_TARGET_WEIGHT = 20
 _FEWEST_TO_FORECAST, _MOST_TO_FORECAST = 16, 250
 _SKETCHES_KEPT = 50_000
 
 
 @dataclass(frozen=True)
 class Goal:
-    """One objective, by its place in the list, and perhaps the highest score allowed to the other."""
+    """One objective, by its place in the list. The limits are scores, and count as further requirements."""
 
     objective: int = 0
     other_at_most: float | None = None
-    penalty: float | None = None
-    """What a miss costs, so that a search may cut across designs that fail. None: any that passes wins."""
+    target: float | None = None
+    """For the objective itself. It weighs so much that the search gives up any requirement to reach it."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Ledger:
     genome: Genome
     judge: Judge
     pool: Pool
+    store: Store
     budget: int
     on_solved: Callable[[int], None]
     solved: dict[Design, Outcome] = field(default_factory=dict)
@@ -72,11 +75,18 @@ class Ledger:
     def solve(self, designs: Sequence[Design]) -> None:
         """Solves those that are new and sound, as far as the budget goes, and enters them in this order."""
         new = [each for each in dict.fromkeys(designs) if self.is_open(each)][: max(self.left, 0)]
-        found = {}
-        for design, result in self.pool.map(self._parcel, ((d, self.genome.case(d.genes)) for d in new)):
-            found[design] = Outcome.of(result)
+        numbers = {design: len(self.solved) + place for place, design in enumerate(new)}
+        # The search is repeatable, so after an interruption it asks for the stored designs in their order.
+        lacking = [
+            d for d, n in numbers.items() if n not in self.store or self.store[n]["genes"] != [*d.genes]
+        ]
+        self.on_solved(len(new) - len(lacking))
+        for design, result in self.pool.map(self._parcel, ((d, self.genome.case(d.genes)) for d in lacking)):
+            self.store.add(numbers[design], {"genes": design.genes, "outcome": asdict(Outcome.of(result))})
             self.on_solved(1)
-        self.solved |= {design: found[design] for design in new}
+        self.solved |= {
+            design: Outcome.from_record(self.store[n]["outcome"]) for design, n in numbers.items()
+        }
 
     def is_open(self, design: Design) -> bool:
         return design not in self.solved and self.sketch(design) is not None
@@ -92,19 +102,19 @@ class Ledger:
 
     def ranks(self, scores: Array, goal: Goal) -> Array:
         """Of designs that score alike, the one with the most to spare is the better."""
-        misses = scores[:, : self._count] + self.allowance
-        if goal.other_at_most is not None:
-            misses = np.column_stack(
-                [misses, scores[:, self._count + 1 - goal.objective] - goal.other_at_most]
-            )
-        missed = np.maximum(misses, 0).sum(axis=1)
         objective = scores[:, self._count + goal.objective]
-        if goal.penalty is not None:
-            return objective + goal.penalty * missed + _TIE_BREAK * misses.max(axis=1, initial=-WORST_SCORE)
-        spare = misses.max(axis=1, initial=-WORST_SCORE)
-        return np.where(
-            missed > 0, INFEASIBLE + missed + _TIE_BREAK * objective, objective + _TIE_BREAK * spare
-        )
+        columns = [scores[:, : self._count] + self.allowance]
+        if goal.other_at_most is not None:
+            columns.append(scores[:, self._count + 1 - goal.objective] - goal.other_at_most)
+        if goal.target is not None:
+            columns.append(_TARGET_WEIGHT * (objective - goal.target))
+        misses = np.column_stack(columns)
+        missed = np.linalg.norm(np.maximum(misses, 0), axis=1)
+        passing = objective + _TIE_BREAK * misses.max(axis=1, initial=-WORST_SCORE)
+        return np.where(missed > 0, INFEASIBLE + missed + _TIE_BREAK * objective, passing)
+
+    def best_rank(self, goal: Goal) -> float:
+        return min((self.rank(design, goal) for design in self.ranked(goal)[:1]), default=np.inf)
 
     def ranked(self, goal: Goal) -> list[Design]:
         """The designs with a solution, best first."""
@@ -144,10 +154,10 @@ class Ledger:
             return None
         try:
             case = self.genome.case(design.genes)
+            known = unsolved_objectives(case, self.judge.objectives)
         except CaseError as error:
             self.first_fault = self.first_fault or str(error.faults[0])
             return None
-        known = unsolved_objectives(case, self.judge.objectives)
         scores = [
             objective_score(name, known[name]) if name in known else np.nan for name in self.judge.objectives
         ]

@@ -6,8 +6,6 @@ CSV tables are read into the case when it is loaded. Only a mesh stays a file.
 from __future__ import annotations
 
 import hashlib
-import os
-import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -15,16 +13,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from shaftfe.case import Case, with_values
-from shaftfe.case.base import Reading
-from shaftfe.case.fields import locate
-from shaftfe.case.text import refuse
-from shaftfe.study.variables import Variable
+from shaftfe.case.mesh import SUFFIXES
+from shaftfe.mesh.imported.sources import named_files
+from shaftfe.study.variables import Variable, blamed_on
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".geo", ".msh", ".inp")
-_INCLUDES = {
-    ".geo": re.compile(rb'\b(?:Include|Merge|ShapeFromFile\s*\()\s*"([^"\n]+)"'),
-    ".inp": re.compile(rb'(?im)^\*[^*\n]*\bINPUT\s*=\s*"?([^",\r\n]+)'),
-}
+_SUFFIXES = (*SUFFIXES, ".csv", ".tsv", ".txt")
 
 
 @dataclass(frozen=True)
@@ -37,32 +30,13 @@ class Luggage:
     def of_study(cls, case: Case, variables: Iterable[Variable]) -> Luggage:
         """The case's mesh, and the files among the variables' values. A missing one spoils its designs."""
         lists = (each.values for each in variables if isinstance(each.values, tuple))
-        names = {str(value) for values in lists for value in values if isinstance(value, str | Path)}
-        paths = [locate(name, Reading()) for name in sorted(names) if name.lower().endswith(_SUFFIXES)]
-        return cls.of(
-            [path for path in paths if path.is_file()] + ([case.mesh.file] if case.mesh.file else [])
-        )
-
-    @classmethod
-    def of(cls, meshes: Iterable[Path]) -> Luggage:
-        """These mesh files and those that they include."""
+        names = {str(value).strip() for values in lists for value in values if isinstance(value, str | Path)}
+        paths = [Path(name).expanduser() for name in sorted(names) if name.lower().endswith(_SUFFIXES)]
+        paths = [path.parent.resolve() / path.name for path in paths if path.is_file()]
         files: dict[str, bytes] = {}
-        waiting = list(meshes)
-        while waiting:
-            path = waiting.pop()
-            if str(path) in files:
-                continue
-            try:
-                files[str(path)] = content = path.read_bytes()
-            except OSError as error:
-                raise refuse(f"Cannot read {path}: {error.strerror}.", "", "mesh.file") from None
-            pattern = _INCLUDES.get(path.suffix.lower())
-            named = (
-                (path.parent / os.fsdecode(name).strip() for name in pattern.findall(content))
-                if pattern
-                else ()
-            )
-            waiting += [Path(os.path.normpath(other)) for other in named if other.is_file()]
+        for path in paths + ([case.mesh.file] if case.mesh.file else []):
+            with blamed_on(str(path)):
+                files |= {str(name): content for name, content in named_files(path).items()}
         return cls(files)
 
     @property

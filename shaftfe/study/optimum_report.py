@@ -90,7 +90,7 @@ def _comparison(search: Search, best: Finalist) -> Table:
         kind, judged = requirement_kind(requirement), [_named(each, requirement.name) for each in outcomes]
         margin = min((each.margin or 0.0 for each in judged[1:] if each), default=0.0)
         tone: Any = "bad" if requirement.name in best.in_the_way else "good"
-        values = (Quantity(each and each.actual, kind) for each in judged)
+        values = (Quantity(each.actual if each else None, kind) for each in judged)
         shown = Paragraph(Units().show(margin, "change"), tone)
         rows.append((requirement.label, Quantity(requirement.required, kind), *values, shown))
     headings = ("", "Required", "As given", "Best" if best.feasible else "Nearest", "Finer mesh", "Margin")
@@ -140,7 +140,7 @@ def _front(search: Search, front: Sequence[Finalist], units: Units) -> Section:
         *(Column(OBJECTIVES[n].label, _kind(n)) for n in names),
         Column("Lay-up"),
     ]
-    rows = [
+    rows: list[Any] = [
         (number, *(each.objectives[name] for name in names), _layups(each.case))
         for number, each in enumerate(front, 1)
     ]

@@ -29,9 +29,12 @@ class Meter:
         show(self.line())
 
     def advance(self, count: int = 1) -> None:
+        if not count:
+            return
         self.done += count
         now = time.monotonic()
-        self._first = self._first or (now, self.done)  # The rate leaves out the workers' start.
+        if self._first is None or count > 1:  # The rate leaves out the workers' start, and stored designs.
+            self._first = now, self.done
         if now - self._shown_at >= _SECONDS_BETWEEN_LINES or self.done == self.total:
             self._shown_at = now
             self._show(self.line())

@@ -19,10 +19,10 @@ from shaftfe.study.ledger import INFEASIBLE, Goal, Ledger
 
 _MOST_COMBINATIONS_LISTED = 50_000
 _BATCH = 8
-_NEIGHBOURS = 160
+_NEIGHBOURS = 100
 _PATIENCE = 3
 """Batches without a gain that end a descent, and rounds without one that end the search."""
-_PENALTY = 1.5
+_OVERSHOOT = 0.02
 _FRONT_LEVELS = 6
 
 
@@ -77,7 +77,7 @@ def _solve_all(ledger: Ledger, designs: list[Design]) -> None:
     hopes = ledger.hopes(designs, Goal(), optimism=np.inf)
     order = np.argsort(hopes, kind="stable")
     for start in range(0, len(designs), 2 * _BATCH):
-        best = min((ledger.rank(design, Goal()) for design in ledger.ranked(Goal())[:1]), default=np.inf)
+        best = ledger.best_rank(Goal())
         ledger.solve([designs[place] for place in order[start : start + 2 * _BATCH] if hopes[place] < best])
 
 
@@ -86,11 +86,21 @@ def _optimise(ledger: Ledger, goal: Goal, budget: int, random: np.random.Generat
     stop, fruitless, record = len(ledger.solved) + budget, 0, np.inf
     first = [ledger.genome.start]
     while fruitless < _PATIENCE and (left := stop - len(ledger.solved)) > 0:
-        found = _evolve(ledger, goal, min(left // 2, budget // 3), first, random)
-        for start, aim in ((found, goal), (None, replace(goal, penalty=_PENALTY)), (None, goal)):
-            descend(ledger, aim, (stop - len(ledger.solved)) // (2 if aim.penalty else 1), random, start)
-        best = min((ledger.rank(design, goal) for design in ledger.ranked(goal)[:1]), default=np.inf)
+        found = _evolve(ledger, goal, min(left // 2, budget // 5), first, random)
+        descend(ledger, goal, stop - len(ledger.solved), random, found)
+        _overshoot(ledger, goal, stop, random)
+        best = ledger.best_rank(goal)
         record, fruitless, first = best, 0 if best < record - 1e-5 else fruitless + 1, []
+
+
+def _overshoot(ledger: Ledger, goal: Goal, stop: int, random: np.random.Generator) -> None:
+    """Steps beyond the best design, say by a ply, and seeks the way back to the requirements from there."""
+    while len(ledger.solved) < stop and (record := ledger.best_rank(goal)) < INFEASIBLE / 2:
+        beyond = replace(goal, target=record - _OVERSHOOT)
+        descend(ledger, beyond, (stop - len(ledger.solved)) // 2, random, ledger.ranked(goal)[0])
+        descend(ledger, goal, stop - len(ledger.solved), random)
+        if ledger.best_rank(goal) > record - _OVERSHOOT / 2:
+            return
 
 
 def _trace_front(ledger: Ledger, random: np.random.Generator) -> None:
@@ -103,7 +113,8 @@ def _trace_front(ledger: Ledger, random: np.random.Generator) -> None:
         ends += [design for design in ledger.ranked(goal)[:1] if ledger.rank(design, goal) < INFEASIBLE / 2]
     if len(ends) < 2:
         return _optimise(ledger, Goal(), ledger.left, random)
-    levels = np.linspace(*ledger.scores(ends)[:, -2:], _FRONT_LEVELS + 1)
+    one_end, other_end = ledger.scores(ends)[:, -2:]
+    levels = np.linspace(one_end, other_end, _FRONT_LEVELS + 1)
     goals = [Goal(aim, level[1 - aim]) for level in levels for aim in (0, 1)]
     for _ in range(_PATIENCE):
         for done, goal in enumerate(goals):
@@ -159,14 +170,16 @@ def _evolve(
 
 def _neighbours(genome: Genome, genes: Genes, random: np.random.Generator) -> list[Design]:
     """Designs one change away, and others two or three away: a thinner ply may need a better angle."""
-    singles = list(genome.single_changes(genes))
-    one_away = singles + list(genome.rearrangements(genes))
+    singles, rearranged = list(genome.single_changes(genes)), list(genome.rearrangements(genes))
     if not singles:
         return []
-    near = [one_away[place] for place in random.permutation(len(one_away))[: _NEIGHBOURS // 2]]
-    steps = np.array(singles) - genes
-    for _ in range(_NEIGHBOURS - len(near)):
+
+    def some(changes: list[Genes], count: int) -> list[Genes]:
+        return [changes[place] for place in random.permutation(len(changes))[:count]]
+
+    near = some(singles, 2 * _NEIGHBOURS // 5) + some(rearranged, _NEIGHBOURS // 5)
+    steps, highest = np.array(singles) - genes, np.array(genome.sizes) - 1
+    for place in random.integers(len(near), size=_NEIGHBOURS - len(near)):
         further = steps[random.integers(len(steps), size=random.integers(1, 3))].sum(axis=0)
-        moved = np.clip(one_away[random.integers(len(one_away))] + further, 0, np.array(genome.sizes) - 1)
-        near.append(tuple(moved.tolist()))
+        near.append(tuple(np.clip(near[place] + further, 0, highest).tolist()))
     return list(dict.fromkeys(map(genome.design, near)))

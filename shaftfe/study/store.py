@@ -1,4 +1,4 @@
-"""The finished designs of a sweep, kept on disk as they come.
+"""The finished designs of a study, kept on disk as they come.
 
 The file is JSON lines: a heading with the format and the study's fingerprint, then one record a design, in
 the order in which they finished. Memory holds only each record's place in the file, eight bytes a design.
@@ -7,10 +7,13 @@ the order in which they finished. Memory holds only each record's place in the f
 from __future__ import annotations
 
 import glob
+import hashlib
 import json
 import os
+import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,6 +21,8 @@ import numpy as np
 
 from shaftfe.errors import InputError
 from shaftfe.files import writing
+from shaftfe.output.text import counted
+from shaftfe.version import __version__
 
 FORMAT = 1
 _SUFFIX = ".unfinished"
@@ -26,14 +31,37 @@ _SYNC_SECONDS = 5
 Row = dict[str, Any]
 
 
-def store_path(table: Path, fingerprint: str) -> Path:
-    """Beside the table. Each study has its own name, so a changed case never costs another's results."""
-    return table.with_name(f"{table.name}.{fingerprint[:12]}{_SUFFIX}")
+def fingerprint_of(*parts: object) -> str:
+    """Of the version, and of all that decides a study's results. Each part must say it all in its repr."""
+    return hashlib.sha256(repr((__version__, *parts)).encode()).hexdigest()
 
 
-def stores_of(table: Path) -> list[Path]:
-    """The stores of all unfinished studies that were to be written to this table."""
-    return sorted(table.parent.glob(f"{glob.escape(table.name)}.{'[0-9a-f]' * 12}{_SUFFIX}"))
+@contextmanager
+def kept(
+    output: Path | None, fingerprint: str, designs: int, notify: Callable[[str], None]
+) -> Iterator[Store]:
+    """The store beside a study's output, removed once the block ends well. Without one it is temporary.
+
+    Each study's store has its own name, so that a changed case never costs another study its results.
+    """
+    with ExitStack() as stack:
+        beside = output or Path(stack.enter_context(tempfile.TemporaryDirectory()), "study")
+        path = beside.with_name(f"{beside.name}.{fingerprint[:12]}{_SUFFIX}")
+        for other in sorted(beside.parent.glob(f"{glob.escape(beside.name)}.{'[0-9a-f]' * 12}{_SUFFIX}")):
+            if other != path:
+                notify(f"{other} is from another case, study or version. It is not used, and can be removed.")
+        store = stack.enter_context(Store(path, fingerprint, designs))
+        if store.finished:
+            notify(f"Resuming with {counted(store.finished, 'design')} already solved.")
+        try:
+            yield store
+        except BaseException as error:
+            if output and store.finished:
+                error.add_note(
+                    f"{path} keeps {counted(store.finished, 'design')}. Run the same again to go on."
+                )
+            raise
+        store.discard()
 
 
 class Store:
@@ -67,6 +95,10 @@ class Store:
     def __contains__(self, index: int) -> bool:
         return bool(self._places[index])
 
+    def __getitem__(self, index: int) -> Row:
+        self._file.seek(int(self._places[index]))
+        return json.loads(self._file.readline())["row"]
+
     def add(self, index: int, row: Row) -> None:
         """Hands the record to the system at once, and waits for the disk every few seconds."""
         with writing(self.path):
@@ -80,10 +112,7 @@ class Store:
 
     def rows(self) -> Iterator[Row]:
         """The finished rows, in the order of their designs."""
-        for place in self._places:
-            if place:
-                self._file.seek(int(place))
-                yield json.loads(self._file.readline())["row"]
+        return (self[index] for index in range(len(self._places)) if index in self)
 
     def discard(self) -> None:
         """Has the file removed on leaving the context, once its rows are safe elsewhere."""
@@ -99,7 +128,7 @@ class Store:
         first = self._file.readline()
         if first != heading:
             if not heading.startswith(first.rstrip(b"\0")):
-                raise InputError(f"{self.path} is not the store of this sweep. Move it away, or remove it.")
+                raise InputError(f"{self.path} is not the store of this study. Move it away, or remove it.")
             self._file.truncate(0)
             self._file.write(heading)
             return self._file.flush()
@@ -127,7 +156,7 @@ class Store:
 
             fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError as error:
-            raise InputError(f"The same sweep is already running: {self.path} is in use.") from error
+            raise InputError(f"The same study is already running: {self.path} is in use.") from error
         except (ImportError, OSError):
             return  # Windows, and some network file systems, have no such locks.
 

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import hashlib
 import os
-import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -24,11 +22,10 @@ from shaftfe.study.pool import Notify, Place
 from shaftfe.study.progress import Meter
 from shaftfe.study.rows import RowSolver, checked_analyses, column_order, failed_row
 from shaftfe.study.space import Space, Vary, design_space
-from shaftfe.study.store import Row, Store, store_path, stores_of
+from shaftfe.study.store import Row, Store, fingerprint_of, kept
 from shaftfe.study.sweep_figure import has_plot, sweep_figure
 from shaftfe.study.variables import designed, layup_cells
 from shaftfe.study.worker import Crash, Parcel
-from shaftfe.version import __version__
 
 _DESIGNS_TRIED_FIRST = 500
 
@@ -52,8 +49,8 @@ class Sweep:
         next(_valid_designs(case, space), None)
         analyses = checked_analyses(_valid_designs(case, space), only)
         files = Luggage.of_study(case, space.variables)
-        described = repr((__version__, dumps_case(case), space, analyses, files.checksums))
-        return cls(case, space, RowSolver(analyses, files), hashlib.sha256(described.encode()).hexdigest())
+        fingerprint = fingerprint_of(dumps_case(case), space, analyses, files.checksums)
+        return cls(case, space, RowSolver(analyses, files), fingerprint)
 
     def fill(self, store: Store, place: Place, progress: Notify, notify: Notify) -> None:
         """Solves the designs that the store lacks."""
@@ -77,32 +74,17 @@ class Sweep:
             for (index, cells), result in pool.map(Parcel.of(self.solver), jobs()):
                 keep(index, cells | (failed_row(result) if isinstance(result, Crash) else result))
 
-    @contextmanager
-    def store(self, table: PathLike | None, notify: Notify) -> Iterator[Store]:
-        """The store beside `table`, which goes once the block ends well. Without a table it is temporary."""
-        with ExitStack() as stack:
-            lasting = table is not None and (Path(table).is_file() or not Path(table).exists())
-            beside = (
-                Path(table or "")
-                if lasting
-                else Path(stack.enter_context(tempfile.TemporaryDirectory()), "sweep")
-            )
-            path = store_path(beside, self.fingerprint)
-            for other in (other for other in stores_of(beside) if other != path):
-                notify(f"{other} is from another case, sweep or version. It is not used, and can be removed.")
-            store = stack.enter_context(Store(path, self.fingerprint, self.space.size))
-            if store.finished:
-                notify(f"Resuming: {store.finished:,} of {self.space.size:,} designs are already solved.")
-            try:
-                yield store
-            except BaseException as error:
-                if lasting and store.finished:
-                    error.add_note(
-                        f"{store.finished:,} of {self.space.size:,} designs are kept in {path}. "
-                        "Run the same sweep again to go on."
-                    )
-                raise
-            store.discard()
+    def store(self, table: PathLike | None, notify: Notify) -> AbstractContextManager[Store]:
+        beside = None if table is None or is_stream(Path(table)) else Path(table)
+        return kept(beside, self.fingerprint, self.space.size, notify)
+
+
+def is_stream(table: Path) -> bool:
+    """A pipe or a device has no place beside it for the store or the plot."""
+    return (table.exists() and not table.is_file()) or table.absolute().parent in (
+        Path("/dev"),
+        Path("/dev/fd"),
+    )
 
 
 @dataclass(frozen=True)

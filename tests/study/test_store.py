@@ -44,7 +44,7 @@ def test_a_damaged_record_is_solved_again(path):
 
 def test_another_study_is_neither_read_nor_replaced(path):
     before = path.read_bytes()
-    with pytest.raises(InputError, match="not the store of this sweep"):
+    with pytest.raises(InputError, match="not the store of this study"):
         Store(path, "e" * 64, 4)
     assert path.read_bytes() == before
 

@@ -1,0 +1,107 @@
+"""The last word on the best designs of a search."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from shaftfe.arrays import Array
+from shaftfe.case import Case
+from shaftfe.errors import SolveError
+from shaftfe.study.genome import Design
+from shaftfe.study.judge import Judge, Outcome, on_finer_mesh
+from shaftfe.study.ledger import Goal, Ledger
+from shaftfe.study.optimum import Finalist
+from shaftfe.study.pool import Pool
+from shaftfe.study.search import descend, search
+from shaftfe.study.worker import Parcel
+
+_MOST_FINALISTS = 12
+_MOST_DISAGREEMENTS = 4
+_DESIGNS_TO_RECOVER = 24
+"""Solved beyond the budget after a finalist has failed, in search of one near it that has more to spare."""
+_MOST_ON_FRONT = 16
+
+MOST_BEYOND_BUDGET = _MOST_FINALISTS * _DESIGNS_TO_RECOVER
+
+
+class Finals:
+    """A finalist must pass as `shaftfe run` solves it, with every analysis, and also on a finer mesh."""
+
+    def __init__(self, ledger: Ledger, seed: int, exhaustive: bool) -> None:
+        self._ledger, self._random, self._exhaustive = ledger, np.random.default_rng(seed), exhaustive
+        self._in_full = replace(ledger.judge, solver=replace(ledger.judge.solver, only=None))
+
+    def winner(self) -> Finalist:
+        """The best design that stands up, or else the nearest."""
+        ledger, tried = self._ledger, list[Finalist]()
+        while len(tried) < _MOST_FINALISTS and (ranked := ledger.ranked(Goal())):
+            passing = [design for design in ranked if ledger.solved[design].passed]
+            if tried and not passing:
+                break
+            design = (passing or ranked)[0]
+            tried += self._proved([design])
+            disagreeing = [each for each in tried if each.feasible]
+            if tried[-1].feasible and not tried[-1].in_full.disagrees:
+                return tried[-1]
+            if len(disagreeing) >= _MOST_DISAGREEMENTS or (not passing and tried[-1].in_full.scores):
+                break
+            self._learn_from(design, tried[-1])
+        solved = [each for each in tried if each.in_full.scores]
+        if not solved:
+            raise SolveError(f"The best designs cannot be solved in full: {tried[0].in_full.row['reason']}")
+        return next((each for each in tried if each.feasible), solved[0])
+
+    def front(self) -> list[Finalist]:
+        """The designs that no other beats in both objectives, from the best in the first objective."""
+        ledger, proved = self._ledger, dict[Design, Finalist]()
+        for _ in range(3):
+            passing = [design for design in ledger.ranked(Goal()) if ledger.solved[design].passed]
+            chosen = [passing[place] for place in _front_places(ledger.scores(passing)[:, -2:])]
+            new = [design for design in chosen if design not in proved]
+            proved |= zip(new, self._proved(new), strict=True)
+            if not (fallen := {design for design in chosen if not proved[design].feasible}):
+                break
+            ledger.barred |= fallen
+        return [proved[design] for design in chosen if proved[design].feasible]
+
+    def _proved(self, designs: Sequence[Design]) -> list[Finalist]:
+        ledger = self._ledger
+        cases = [ledger.genome.case(design.genes) for design in designs]
+        finer = [on_finer_mesh(case, ledger.solved[d]) for case, d in zip(cases, designs, strict=True)]
+        outcomes = judged(ledger.pool, self._in_full, cases), judged(ledger.pool, ledger.judge, finer)
+        cells = [ledger.genome.cells(design.genes) for design in designs]
+        return [Finalist(*parts) for parts in zip(cases, cells, *outcomes, strict=True)]
+
+    def _learn_from(self, design: Design, finalist: Finalist) -> None:
+        """Bars the design. If the finer mesh failed it, the others must have that much more to spare."""
+        ledger = self._ledger
+        ledger.barred.add(design)
+        if finalist.finer.scores is not None and not finalist.finer.passed:
+            change = np.subtract(finalist.finer.scores, ledger.scores([design])[0])[: len(ledger.allowance)]
+            ledger.allowance = np.maximum(ledger.allowance, 1.1 * change)
+        if self._exhaustive:
+            search(ledger, seed=0)  # Designs that the barred one had put out of the running.
+        else:
+            ledger.budget = len(ledger.solved) + _DESIGNS_TO_RECOVER
+            descend(ledger, Goal(), _DESIGNS_TO_RECOVER, self._random)
+
+
+def _front_places(scores: Array) -> list[int]:
+    """The rows that none beats in both columns, thinned to those nearest to even steps along the front."""
+    places: list[int] = []
+    for place in np.lexsort((scores[:, 1], scores[:, 0])):
+        if not places or scores[place, 1] < scores[places[-1], 1] - 1e-9:
+            places.append(int(place))
+    if len(places) <= _MOST_ON_FRONT:
+        return places
+    along = np.abs((scores[places] - scores[places[0]]) / np.ptp(scores[places], axis=0)).sum(axis=1)
+    nearest = np.abs(along[:, None] - np.linspace(0, along[-1], _MOST_ON_FRONT)).argmin(axis=0)
+    return [places[index] for index in np.unique(nearest)]
+
+
+def judged(pool: Pool, judge: Judge, cases: Sequence[Case]) -> list[Outcome]:
+    found = dict(pool.map(Parcel.of(judge), enumerate(cases)))
+    return [Outcome.of(found[place]) for place in range(len(cases))]

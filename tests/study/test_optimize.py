@@ -1,0 +1,260 @@
+"""The optimiser, against enumeration and against fresh runs of what it writes."""
+
+import itertools
+import json
+import math
+from contextlib import nullcontext
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import shaftfe
+from shaftfe.case import load_example, with_values
+from shaftfe.errors import CaseError
+from shaftfe.study import optimizer, rows
+from shaftfe.study.judge import cost
+from shaftfe.study.optimizer import Problem
+
+HYBRID = load_example("hybrid")
+STEEL = with_values(
+    load_example("two_discs"),
+    {"disc": None, "supports": {"ends": "pinned"}, "loads": {"torque": 500.0}, "tube.thickness": 0.002},
+)
+
+
+@pytest.fixture(scope="module")
+def solutions():
+    return {}
+
+
+@pytest.fixture
+def optimize(solutions, monkeypatch):
+    """Optimises in this process, and solves no design twice in this module."""
+    import pickle
+
+    from shaftfe.analysis.runner import solve
+
+    def remembered(case, only=None, progress=None):
+        if (case, only) not in solutions:
+            solutions[case, only] = solve(case, only)
+        return solutions[case, only]
+
+    def in_turn(parcel, jobs):
+        return [(key, pickle.loads(parcel.content)(case)) for key, case in jobs]
+
+    monkeypatch.setattr(rows, "solve", remembered)
+    monkeypatch.setattr(optimizer, "solve", remembered)
+    here = SimpleNamespace(pool=lambda notify: nullcontext(SimpleNamespace(map=in_turn)))
+
+    def run(case, folder=None, progress=str, **values):
+        problem = Problem.of(with_values(case, values))
+        with problem.store(folder, str) as store:
+            return problem.solve(store, here, progress, str)
+
+    run.solve = remembered
+    return run
+
+
+def stiffness(thickness, diameter=0.05):
+    """G J / L of the steel tube."""
+    steel = STEEL.materials["steel"].elastic
+    return steel.G12 * math.pi / 32 * (diameter**4 - (diameter - 2 * thickness) ** 4) / STEEL.length
+
+
+def wall_problem(required, **options):
+    return {
+        "requirements.min_torsional_stiffness": required,
+        "optimize": {"vary": {"tube.thickness": "0.5:2:0.01 mm"}, "max_designs": 50} | options,
+    }
+
+
+def test_the_search_finds_the_wall_that_the_closed_form_gives(optimize):
+    optimum = optimize(STEEL, **wall_problem(stiffness(1.235e-3)))
+    assert optimum.feasible and not optimum.to_dict()["exhaustive"]
+    assert optimum.case.segments[0].thickness == pytest.approx(1.24e-3)
+    assert len(optimum.designs) <= 50
+    assert any("Buckling under loads.torque is not among" in warning for warning in optimum.warnings)
+    assert optimize(STEEL, **wall_problem(stiffness(1.235e-3))).designs == optimum.designs
+
+
+def test_an_interrupted_search_resumes_to_the_same_end(optimize, tmp_path, monkeypatch):
+    problem = wall_problem(stiffness(1.235e-3))
+    unbroken, solved = optimize(STEEL, **problem), []
+
+    def interrupt(message):
+        if message.startswith("14 of"):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr("shaftfe.study.progress._SECONDS_BETWEEN_LINES", 0)
+    with pytest.raises(KeyboardInterrupt):
+        optimize(STEEL, tmp_path / "out", interrupt, **problem)
+    monkeypatch.setattr(rows, "solve", lambda case, only: solved.append(case) or optimize.solve(case, only))
+    assert optimize(STEEL, tmp_path / "out", **problem).designs == unbroken.designs
+    assert len(solved) == len(unbroken.designs) - 14 + 4  # The case, the start, and the winner twice.
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_design_that_passes_only_on_the_coarse_mesh_does_not_win(optimize):
+    coarse = with_values(HYBRID, {"mesh.along": 8, "mesh.around": 8, "requirements": None})
+    thicker = [with_values(coarse, {"tube.plies.4.thickness": mm / 1000}) for mm in (1.0, 1.2)]
+    rough = optimize.solve(thicker[0], ("buckling",)).results["buckling"].weaker_torque_Nm
+    fine = shaftfe.run(with_values(thicker[0], {"mesh.along": 16, "mesh.around": 16}), "buckling")
+    assert fine.buckling.weaker_torque_Nm < 0.999 * rough
+    options = {"vary": {"tube.plies.4.thickness": "1,1.2 mm"}}
+    optimum = optimize(coarse, optimize=options, requirements={"min_buckling_torque": 0.9999 * rough})
+    assert optimum.feasible and optimum.case.segments == thicker[1].segments
+
+    options = {"vary": {"tube.plies.4.thickness": "0.8,1 mm"}}
+    nearest = optimize(coarse, optimize=options, requirements={"min_buckling_torque": 0.9999 * rough})
+    assert not nearest.feasible and nearest.in_the_way == ("min_buckling_torque",)
+    assert "failed on the finer mesh" in " ".join(str(nearest).split())
+
+
+def test_requirements_that_conflict_are_named(optimize):
+    options = {"vary": {"tube.thickness": "1,1.5,2 mm"}}
+    optimum = optimize(
+        STEEL, optimize=options, requirements={"min_torsional_stiffness": stiffness(1.9e-3), "max_mass": 2.0}
+    )
+    assert not optimum.feasible and optimum.in_the_way
+    assert "Some designs met it, but then failed" in " ".join(str(optimum).split())
+
+
+def test_the_front_holds_the_designs_that_none_beats(optimize, tmp_path):
+    vary = {"tube.thickness": "1,1.5,2 mm", "tube.outer_diameter": "40,45,50 mm"}
+    options = {"objective": ["mass", "torsional_stiffness"], "vary": vary}
+    optimum = optimize(STEEL, optimize=options, requirements={"min_torsional_stiffness": 3000.0})
+    sizes = [
+        each
+        for each in itertools.product((1e-3, 1.5e-3, 2e-3), (0.04, 0.045, 0.05))
+        if stiffness(*each) > 3000
+    ]
+
+    def beats(one, other):
+        return one[0] * (one[1] - one[0]) < other[0] * (other[1] - other[0]) and stiffness(*one) > stiffness(
+            *other
+        )
+
+    expected = {size for size in sizes if not any(beats(other, size) for other in sizes)}
+    assert {(case.tube[0].thickness, case.tube[0].outer_diameter) for _, case in optimum.front} == expected
+    assert 2 < len(expected) < len(sizes)
+    optimum.write(tmp_path)
+    assert shaftfe.load_case(tmp_path / "front" / "2.toml") == optimum.front[1][1]
+    assert len((tmp_path / "front.csv").read_text().splitlines()) == len(expected) + 1
+    assert (tmp_path / "plots" / "front.png").exists()
+
+
+def test_cost_picks_the_cheaper_material_and_mass_the_lighter(optimize):
+    aluminium = {"E": 70e9, "nu": 0.3, "density": 2000.0, "cost": 9}
+    case = with_values(STEEL, {"materials.aluminium": aluminium, "materials.steel.cost": 1})
+    for objective, material in (("mass", "aluminium"), ("cost", "steel")):
+        options = {"objective": objective, "plies": {"materials": ["steel", "aluminium"]}}
+        optimum = optimize(case, optimize=options, requirements={"max_outer_diameter": 0.06})
+        assert optimum.case.segments[0].material == material
+    assert cost(optimum.case) == pytest.approx(7810 * math.pi * 0.048 * 0.002 * 1.5)
+
+
+def test_a_requirement_that_cannot_be_judged_is_refused_before_the_search(optimize, solutions):
+    before = len(solutions)
+    with pytest.raises(CaseError, match=r"strength_factor cannot be judged.*strengths"):
+        optimize(HYBRID, requirements={"strength_factor": 1.0})
+    assert len(solutions) <= before + 2
+
+
+def test_rules_that_no_wall_can_keep_are_named(optimize):
+    plies = {"angles": [45], "count": [3, 5], "balanced": True}
+    with pytest.raises(CaseError, match="breaks the rule balanced"):
+        optimize(
+            STEEL.replace(materials=HYBRID.materials, tube=load_example("hybrid").tube),
+            optimize={"plies": plies},
+            requirements={"max_mass": 9.0},
+        )
+
+
+def test_a_subcritical_shaft_is_scored_by_its_first_critical_speed():
+    from shaftfe.analysis.runner import solve
+    from shaftfe.study.judge import _score
+
+    solution = solve(
+        with_values(load_example("two_discs"), {"requirements.critical_speeds_below": 0}), ["rotor"]
+    )
+    (requirement,) = solution.requirements
+    # ROSS gives this rotor a first frequency of 86.66 rad/s, about 830 rpm. It runs at 4000.
+    assert _score(requirement, solution) == pytest.approx(math.log(4000 / 830), abs=0.01)
+    assert _score(replace(requirement, required=4), solution) < 0
+
+
+def test_the_command_writes_the_nearest_design_where_none_is_feasible(command):
+    with Path("hybrid.toml").open("a") as file:
+        file.write('[optimize.vary]\n"tube.plies.3.angle" = [0, 45]\n')
+    code, printed, _ = command("optimize", "hybrid.toml", "--workers", "1", "--json")
+    assert code == 1
+    assert json.loads(printed)["in_the_way"] == ["buckling_factor"]
+    assert shaftfe.load_case("hybrid-optimized/nearest.toml").segments == HYBRID.segments
+    assert not Path("hybrid-optimized/best.toml").exists()
+    assert "In the way: buckling_factor. No design met it" in Path("hybrid-optimized/report.html").read_text()
+
+
+def test_a_folder_with_a_users_file_is_refused_before_the_search(command, monkeypatch):
+    monkeypatch.setattr("shaftfe.study.pool.Place.pool", None)
+    Path("hybrid-optimized").mkdir()
+    Path("hybrid-optimized/best.toml").write_text("mine")
+    code, _, said = command("optimize", "hybrid.toml")
+    assert code == 2 and "best.toml" in said
+
+
+ENUMERABLE = {
+    "greatest buckling torque, 256 walls": (
+        {"angles": [-45, 0, 45, 90]},
+        {"min_torsional_stiffness": 5000.0},
+        "buckling_torque",
+        [[(ply.material, a, ply.thickness) for ply, a in zip(HYBRID.segments[0].stack, angles, strict=True)]
+         for angles in itertools.product([-45, 0, 45, 90], repeat=4)],
+    ),
+    "least mass, 252 walls": (
+        {"angles": [0, 45, 90], "materials": ["glass", "carbon"], "count": [2, 3], "thickness": "0.6 mm"},
+        {"min_buckling_torque": 1900.0},
+        "mass",
+        [[(material, angle, 6e-4) for material, angle in wall] for count in (2, 3)
+         for wall in itertools.product(itertools.product(["glass", "carbon"], [0, 45, 90]), repeat=count)],
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ENUMERABLE)
+def test_five_seeds_find_the_true_optimum_from_a_third_of_the_designs(optimize, name):
+    plies, requirements, objective, walls = ENUMERABLE[name]
+    case = with_values(HYBRID, {"requirements": requirements})
+    only = ("static", "buckling") if objective == "buckling_torque" else ("buckling",)
+    values = []
+    for wall in walls:
+        stack = [dict(zip(("material", "angle", "thickness"), ply, strict=True)) for ply in wall]
+        solution = optimize.solve(with_values(case, {"tube.plies": stack}), only)
+        if all(requirement.passed for requirement in solution.requirements):
+            buckling = solution.results["buckling"].weaker_torque_Nm
+            values.append(solution.mass_kg if objective == "mass" else -buckling)
+    assert len(set(values)) > 3
+    for seed in range(1, 6):
+        options = {"objective": objective, "plies": plies, "seed": seed, "max_designs": 84}
+        optimum = optimize(case, optimize=options)
+        assert not optimum.to_dict()["exhaustive"] and len(optimum.designs) <= 84
+        assert optimum.objectives[objective] == pytest.approx(abs(min(values)), rel=1e-6), f"seed {seed}"
+
+
+@pytest.mark.slow
+def test_the_hybrid_shaft_is_mended_and_no_heavier(command):
+    assert command("run", "hybrid.toml", "--strict")[0] == 1
+    assert command("optimize", "hybrid.toml")[0] == 0
+    code, printed, _ = command("run", "hybrid-optimized/best.toml", "--strict", "--json")
+    results = json.loads(printed)
+    assert code == 0
+    assert results["mass_kg"] <= shaftfe.run(HYBRID, "static").mass_kg
+    assert min(results["buckling"][side]["torque_Nm"] for side in ("positive", "negative")) >= 2030
+
+
+@pytest.mark.slow
+def test_the_result_does_not_depend_on_the_number_of_workers():
+    case = with_values(STEEL, wall_problem(stiffness(1.235e-3)))
+    assert shaftfe.optimize(case, workers=1).designs == shaftfe.optimize(case, workers=3).designs
