@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from shaftfe.version import __version__
 
 if TYPE_CHECKING:
-    from shaftfe.api import Results, run
+    from shaftfe.api import Matrices, Results, matrices, run
     from shaftfe.case import (
         Bearing,
         Case,
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         GroupWall,
         IsotropicMaterial,
         Joint,
+        LayupOptions,
         Loads,
         MeshOptions,
         ModalOptions,
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     )
     from shaftfe.errors import CaseError, Fault, InputError, MissingComponentError, ShaftfeError, SolveError
     from shaftfe.study import optimize, sweep
+    from shaftfe.study.optimum import Optimum
 
 __all__ = [
     "Bearing",
@@ -61,11 +63,14 @@ __all__ = [
     "InputError",
     "IsotropicMaterial",
     "Joint",
+    "LayupOptions",
     "Loads",
+    "Matrices",
     "MeshOptions",
     "MissingComponentError",
     "ModalOptions",
     "OptimizeOptions",
+    "Optimum",
     "Ply",
     "PlyDamping",
     "PlyMaterial",
@@ -87,13 +92,14 @@ __all__ = [
     "load_case",
     "load_example",
     "loads_case",
+    "matrices",
     "optimize",
     "run",
     "sweep",
     "with_values",
 ]
 
-_HOMES = ("errors", "study", "case", "api")
+_HOMES = ("errors", "study", "case", "api", "study.optimum")
 """Where the public names are sought, from the quickest to import to the slowest."""
 
 

@@ -2,5 +2,6 @@
 
 from shaftfe.api.results import Results
 from shaftfe.api.running import run, solve
+from shaftfe.api.system import Matrices, matrices
 
-__all__ = ["Results", "run", "solve"]
+__all__ = ["Matrices", "Results", "matrices", "run", "solve"]

@@ -15,10 +15,14 @@ from shaftfe.output.units import Units
 if TYPE_CHECKING:
     import matplotlib.figure
 
+    from shaftfe.analysis.fatigue_results import FatigueResult
+    from shaftfe.analysis.joint_results import JointResult
     from shaftfe.analysis.requirements import Requirement
     from shaftfe.analysis.result import Check
+    from shaftfe.analysis.rotor_results import RotorResult, RunupResult
     from shaftfe.analysis.runner import Solution
     from shaftfe.analysis.shaft_results import BucklingResult, ModalResult, StaticResult
+    from shaftfe.analysis.spin_results import SpinResult
     from shaftfe.case import Case
     from shaftfe.output.document import Figure
 
@@ -83,23 +87,23 @@ class Results:
         return self._result("modal")
 
     @property
-    def joint(self) -> Any:
+    def joint(self) -> JointResult:
         return self._result("joint")
 
     @property
-    def rotor(self) -> Any:
+    def rotor(self) -> RotorResult:
         return self._result("rotor")
 
     @property
-    def spin(self) -> Any:
+    def spin(self) -> SpinResult:
         return self._result("spin")
 
     @property
-    def runup(self) -> Any:
+    def runup(self) -> RunupResult:
         return self._result("runup")
 
     @property
-    def fatigue(self) -> Any:
+    def fatigue(self) -> FatigueResult:
         return self._result("fatigue")
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -25,16 +26,16 @@ Limit = tuple[float, str]
 
 
 def blocks(solution: Solution, units: Units) -> list[Block]:
+    findings = [*_torque_limit(solution, units), _key_figures(solution, units)]
     return [
-        *_judgement(solution),
-        *_torque_limit(solution, units),
-        _key_figures(solution, units),
+        *_judgement(solution, alarming=any(finding.tone == "bad" for finding in findings)),
+        *findings,
         _requirements(solution, units),
         *_telling_checks(solution, units),
     ]
 
 
-def _judgement(solution: Solution) -> Iterator[Paragraph]:
+def _judgement(solution: Solution, alarming: bool) -> Iterator[Paragraph]:
     requirements = solution.requirements
     judged = [requirement for requirement in requirements if requirement.passed is not None]
     failed = [requirement for requirement in judged if not requirement.passed]
@@ -51,7 +52,9 @@ def _judgement(solution: Solution) -> Iterator[Paragraph]:
         governing = min(ranked, key=lambda requirement: requirement.margin or 0.0)
         margin = Units().show(governing.margin, "change")
         text += f" Governing: {lowered(governing.label)}, margin {margin}."
-    if tone == "good" and (doubts := _doubts(solution)):
+    if alarming and not failed:
+        text, tone = f"{text} But the shaft does not stand its own loads or speed:", "bad"
+    elif tone == "good" and (doubts := _doubts(solution)):
         text, tone = f"{text} But see {doubts} below.", "caution"
     if requirements:
         yield Paragraph(text, tone)
@@ -70,12 +73,13 @@ def _torque_limit(solution: Solution, units: Units) -> Iterator[Paragraph]:
         return
     torque, event = min(known)
     applied = abs(solution.case.loads.torque or 0)
-    text = f"Torque limit {units.show(torque, 'torque')}: {event}."
+    unknown = [name for name, limit in limits.items() if not limit]
+    text = f"Torque limit {'at most ' if unknown else ''}{units.show(torque, 'torque')}: {event}."
     if applied:
         relation = "BELOW" if torque < applied else f"{units.show(torque / applied, 'number', 3)} times"
         text += f" That is {relation} the {units.show(applied, 'torque')} applied."
     text += _local_peak(solution, torque, units)
-    if unknown := [name for name, limit in limits.items() if not limit]:
+    if unknown:
         text += f" Not assessed: {listed(unknown)}."
     yield Paragraph(text, "bad" if torque < applied else "plain")
 
@@ -136,9 +140,13 @@ def _requirements(solution: Solution, units: Units) -> Table:
     return Table(columns, [_requirement(requirement, units) for requirement in solution.requirements])
 
 
+def requirement_kind(requirement: Requirement) -> str:
+    """The kind of quantity that it is shown as."""
+    return "share" if requirement.name == "min_separation_margin" else split_key(requirement.unit)[1]
+
+
 def _requirement(requirement: Requirement, units: Units) -> tuple[Any, ...]:
-    kinds = {"max_whirl_amplitude": "amplitude", "min_separation_margin": "share"}
-    kind = kinds.get(requirement.name) or split_key(requirement.unit)[1]
+    kind = requirement_kind(requirement)
     return (
         requirement.label,
         f"{'≥' if requirement.minimum else '≤'}\N{NO-BREAK SPACE}{units.show(requirement.required, kind)}",
@@ -164,6 +172,9 @@ def _key_figures(solution: Solution, units: Units) -> Paragraph:
     if onset is not None:
         below = f", BELOW the operating {units.show(speed, 'speed')}" if unstable else ""
         figures.append(f"Unstable from {units.show(onset, 'rpm')}{below}.")
+    life = results["fatigue"].measures().get("min_fatigue_life") if "fatigue" in results else None
+    if life is not None and math.isfinite(life):
+        figures.append(f"Fatigue life {units.show(life, 'cycles')}.")
     return Paragraph(" ".join(figures), "bad" if unstable else "plain")
 
 

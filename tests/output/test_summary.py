@@ -28,7 +28,9 @@ def test_the_hybrid_summary_leads_with_the_failure_and_exposes_the_handbook(hybr
     assert max(map(len, lines)) <= 80
     assert len(lines) < 80
     top = prose(hybrid).split("Stiffness and strength")[0]
-    limit = float(re.search(r"Torque limit (\d+) N·m: the shaft buckles under positive torque", top)[1])
+    limit = float(
+        re.search(r"Torque limit at most (\d+) N·m: the shaft buckles under positive torque", top)[1]
+    )
     assert limit == pytest.approx(1766, rel=0.02)
     assert "gives 2178 N·m and passes the 2030 N·m requirement, but the shaft fails it" in top
     assert "coupling" in top
@@ -56,14 +58,21 @@ def test_a_requirement_that_was_not_judged_is_no_pass():
 
 def test_an_overload_is_stated_without_any_requirement():
     text = prose(solved("supercritical", "static,buckling", loads__torque=-9000.0))
-    assert "BELOW the 9000 N·m applied" in text
+    assert re.search(r"Torque limit \d+ N·m: .* BELOW the 9000 N·m applied", text)
+
+
+def test_passing_other_requirements_does_not_hide_an_overload_or_an_instability():
+    overloaded = solved("hybrid", "buckling,modal", requirements__buckling_factor=None)
+    unstable = solved("supercritical", "rotor", loads__speed="30000 rpm", requirements__max_mass=100.0)
+    for results in (overloaded, unstable):
+        assert re.search(r"PASSES 1 of 1 .* But the shaft does not stand .* BELOW", opening(results))
 
 
 def test_the_torque_limit_is_the_lowest_and_says_what_it_leaves_out():
     weak = solved("bonded", "static,buckling", materials__AS4__Xc=100e6)
     torque = min(weak.static.positive.torque_Nm, weak.static.negative.torque_Nm)
     assert torque < weak.buckling.weaker_torque_Nm
-    assert re.search(rf"Torque limit {torque:.4g} N·m: ply \d+ \(AS4\) fails", prose(weak))
+    assert re.search(rf"Torque limit at most {torque:.4g} N·m: ply \d+ \(AS4\) fails", prose(weak))
     assert "Not assessed: the joints." in prose(weak)
     assert "A local stress peak at x =" in prose(weak)
 
@@ -77,7 +86,7 @@ def test_a_joint_can_set_the_torque_limit():
     )
     capacity = results.to_dict()["joint"][0]["capacities"]["bond"]
     torque = min(capacity[side]["torque_Nm"] for side in ("positive", "negative"))
-    assert f"Torque limit {torque:.4g} N·m: the bond fails" in prose(results)
+    assert f"Torque limit at most {torque:.4g} N·m: the bond fails" in prose(results)
 
 
 def test_warnings_and_disagreements_qualify_a_pass():
@@ -94,7 +103,7 @@ def test_warnings_and_disagreements_qualify_a_pass():
 
 def test_imperial_display_converts_the_summary_but_not_the_data(hybrid):
     text = prose(hybrid, units="imperial")
-    assert f"Torque limit {hybrid.buckling.weaker_torque_Nm / 1.355818:.0f} lbf·ft" in text
+    assert f"Torque limit at most {hybrid.buckling.weaker_torque_Nm / 1.355818:.0f} lbf·ft" in text
     assert not re.search(r"(N·m|kg|mm)\b(?! \[)", text)
     with pytest.raises(shaftfe.InputError, match="imperial"):
         hybrid.summary(units="cgs")
