@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from shaftfe.arrays import Array
 from shaftfe.case import Case
 from shaftfe.errors import SolveError
 from shaftfe.study.genome import Design
@@ -15,14 +14,13 @@ from shaftfe.study.judge import Judge, Outcome, on_finer_mesh
 from shaftfe.study.ledger import Goal, Ledger
 from shaftfe.study.optimum import Finalist
 from shaftfe.study.pool import Pool
-from shaftfe.study.search import descend, search
+from shaftfe.study.search import descend, search, trade_off
 from shaftfe.study.worker import Parcel
 
 _MOST_FINALISTS = 12
 _MOST_DISAGREEMENTS = 4
 _DESIGNS_TO_RECOVER = 24
 """Solved beyond the budget after a finalist has failed, in search of one near it that has more to spare."""
-_MOST_ON_FRONT = 16
 
 MOST_BEYOND_BUDGET = _MOST_FINALISTS * _DESIGNS_TO_RECOVER
 
@@ -58,8 +56,7 @@ class Finals:
         """The designs that no other beats in both objectives, from the best in the first objective."""
         ledger, proved = self._ledger, dict[Design, Finalist]()
         for _ in range(3):
-            passing = [design for design in ledger.ranked(Goal()) if ledger.solved[design].passed]
-            chosen = [passing[place] for place in _front_places(ledger.scores(passing)[:, -2:])]
+            chosen = trade_off(ledger)
             new = [design for design in chosen if design not in proved]
             proved |= zip(new, self._proved(new), strict=True)
             if not (fallen := {design for design in chosen if not proved[design].feasible}):
@@ -87,19 +84,6 @@ class Finals:
         else:
             ledger.budget = len(ledger.solved) + _DESIGNS_TO_RECOVER
             descend(ledger, Goal(), _DESIGNS_TO_RECOVER, self._random)
-
-
-def _front_places(scores: Array) -> list[int]:
-    """The rows that none beats in both columns, thinned to those nearest to even steps along the front."""
-    places: list[int] = []
-    for place in np.lexsort((scores[:, 1], scores[:, 0])):
-        if not places or scores[place, 1] < scores[places[-1], 1] - 1e-9:
-            places.append(int(place))
-    if len(places) <= _MOST_ON_FRONT:
-        return places
-    along = np.abs((scores[places] - scores[places[0]]) / np.ptp(scores[places], axis=0)).sum(axis=1)
-    nearest = np.abs(along[:, None] - np.linspace(0, along[-1], _MOST_ON_FRONT)).argmin(axis=0)
-    return [places[index] for index in np.unique(nearest)]
 
 
 def judged(pool: Pool, judge: Judge, cases: Sequence[Case]) -> list[Outcome]:

@@ -14,6 +14,7 @@ from shaftfe.output.document import Block, Cell, Column, Facts, Figure, Paragrap
 from shaftfe.output.plot_style import BLUE, GREY, RED
 from shaftfe.output.text import counted, listed, lowered
 from shaftfe.output.units import Units, split_key
+from shaftfe.output.verdict import requirement_kind
 from shaftfe.study.judge import OBJECTIVES, Outcome
 from shaftfe.study.plies import layup_code
 
@@ -34,11 +35,6 @@ def sections(
         _front(search, front, units),
         Section("Search", [Paragraph(_method(search))], [Facts(list(_variables(search.options)))]),
     ]
-
-
-def requirement_kind(requirement: Requirement) -> str:
-    kinds = {"max_whirl_amplitude": "amplitude", "min_separation_margin": "share"}
-    return kinds.get(requirement.name) or split_key(requirement.unit)[1]
 
 
 def _kind(objective: str) -> str:
@@ -135,15 +131,15 @@ def _front(search: Search, front: Sequence[Finalist], units: Units) -> Section:
     if not front:
         return Section("Trade-off")
     names = search.options.objective
-    columns = [
-        Column("Design", "number"),
-        *(Column(OBJECTIVES[n].label, _kind(n)) for n in names),
-        Column("Lay-up"),
-    ]
+    columns = [Column("Design", "number"), *(Column(OBJECTIVES[name].label, _kind(name)) for name in names)]
+    columns += [Column(key.rpartition(".")[2].replace("_", " ")) for key, _ in _values(front[0])]
     rows: list[Any] = [
-        (number, *(each.objectives[name] for name in names), _layups(each.case))
+        [number, *(each.objectives[name] for name in names), *(value for _, value in _values(each))]
         for number, each in enumerate(front, 1)
     ]
+    if search.options.plies:
+        columns.append(Column("Lay-up"))
+        rows = [[*row, _layups(each.case)] for row, each in zip(rows, front, strict=True)]
     figure = Figure(
         "front", "The trade-off between the objectives.", partial(_draw_front, search, front, units)
     )

@@ -23,7 +23,7 @@ _NEIGHBOURS = 100
 _PATIENCE = 3
 """Batches without a gain that end a descent, and rounds without one that end the search."""
 _OVERSHOOT = 0.02
-_FRONT_LEVELS = 6
+_FRONT_LEVELS, _FRONT_PASSES, _MOST_ON_FRONT = 6, 4, 16
 
 
 def search(ledger: Ledger, seed: int) -> bool:
@@ -105,7 +105,7 @@ def _overshoot(ledger: Ledger, goal: Goal, stop: int, random: np.random.Generato
 
 def _trace_front(ledger: Ledger, random: np.random.Generator) -> None:
     """Both ends first. Then each objective is pushed with the other held at levels between them."""
-    share = ledger.left // 4
+    share = ledger.left // 5
     ends = []
     for goal in (Goal(0), Goal(1)):
         _optimise(ledger, goal, share, random)
@@ -115,10 +115,26 @@ def _trace_front(ledger: Ledger, random: np.random.Generator) -> None:
         return _optimise(ledger, Goal(), ledger.left, random)
     one_end, other_end = ledger.scores(ends)[:, -2:]
     levels = np.linspace(one_end, other_end, _FRONT_LEVELS + 1)
-    goals = [Goal(aim, level[1 - aim]) for level in levels for aim in (0, 1)]
-    for _ in range(_PATIENCE):
-        for done, goal in enumerate(goals):
-            descend(ledger, goal, ledger.left // (len(goals) - done), random)
+    goals = [Goal(aim, level[1 - aim]) for level in levels[1:-1] for aim in (0, 1)]
+    for passes_left in range(_FRONT_PASSES, 0, -1):
+        for goal in goals:
+            descend(ledger, goal, max(ledger.left // (passes_left * len(goals)), 2), random)
+        # Designs that were only met on the way have had no chance to improve.
+        goals = [Goal(1, first) for first in ledger.scores(trade_off(ledger))[:, -2]]
+
+
+def trade_off(ledger: Ledger) -> list[Design]:
+    """The passing designs that none beats in both objectives, thinned to even steps along their front."""
+    passing = [design for design in ledger.ranked(Goal()) if ledger.solved[design].passed]
+    scores, places = ledger.scores(passing)[:, -2:], list[int]()
+    for place in np.lexsort((scores[:, 1], scores[:, 0])):
+        if not places or scores[place, 1] < scores[places[-1], 1] - 1e-9:
+            places.append(int(place))
+    if len(places) > _MOST_ON_FRONT:
+        along = np.abs((scores[places] - scores[places[0]]) / np.ptp(scores[places], axis=0)).sum(axis=1)
+        nearest = np.abs(along[:, None] - np.linspace(0, along[-1], _MOST_ON_FRONT)).argmin(axis=0)
+        places = [places[index] for index in np.unique(nearest)]
+    return [passing[place] for place in places]
 
 
 def _evolve(

@@ -155,6 +155,8 @@ def _negative(value: Any) -> Any:
 def _cell(value: Any, kind: units.Kind | None) -> Any:
     if isinstance(value, tuple):
         return f"[{', '.join(str(_cell(entry, kind)) for entry in value)}]"
+    if isinstance(value, str) and re.fullmatch("0|[1-9][0-9]{0,8}", value):  # A count, from a list of text.
+        return int(value)
     if isinstance(value, bool | str) or not isinstance(value, numbers.Real):
         return value if isinstance(value, bool) else str(value)
     if kind is units.SPEED:

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import shaftfe
-from shaftfe.errors import InputError, MissingComponentError
+from shaftfe.errors import InputError, MissingComponentError, SolveError
 from shaftfe.study import cluster as cluster_module
 from shaftfe.study.pool import Place
 from shaftfe.study.worker import Crash, Parcel
@@ -92,6 +92,22 @@ def test_rows_equal_a_local_run_also_when_a_worker_is_killed(cluster, folder, mo
     )
     assert orphans and len(client.nthreads()) == 1
     assert (folder / "far.csv").read_bytes() == (folder / "local.csv").read_bytes()
+
+
+@pytest.mark.slow
+def test_a_study_waits_for_workers_and_ends_with_its_scheduler(cluster):
+    address, processes, _ = cluster
+    for worker in processes[1:]:
+        worker.kill()
+    notices = []
+
+    def kill_the_scheduler(notice):
+        notices.append(notice)
+        processes[0].kill()
+
+    with Place(scheduler=address).pool(kill_the_scheduler) as pool, pytest.raises(SolveError, match="failed"):
+        list(pool.map(Parcel.of(eval), [(0, "1")]))
+    assert "no workers" in notices[0]
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):

@@ -258,3 +258,17 @@ def test_the_hybrid_shaft_is_mended_and_no_heavier(command):
 def test_the_result_does_not_depend_on_the_number_of_workers():
     case = with_values(STEEL, wall_problem(stiffness(1.235e-3)))
     assert shaftfe.optimize(case, workers=1).designs == shaftfe.optimize(case, workers=3).designs
+
+
+@pytest.mark.slow
+def test_a_searched_front_lies_on_the_true_one(optimize):
+    """Against the closed form over all the 651 tubes."""
+    vary = {"tube.thickness": "1:3:0.1 mm", "tube.outer_diameter": "30:60:1 mm"}
+    options = {"objective": ["mass", "torsional_stiffness"], "vary": vary, "max_designs": 160}
+    optimum = optimize(STEEL, optimize=options, requirements={"min_torsional_stiffness": 2000.0})
+    sizes = [(case.tube[0].thickness, case.tube[0].outer_diameter) for _, case in optimum.front]
+    assert len(sizes) >= 8 and sizes[0] == (1e-3, 0.038) and sizes[-1] == (3e-3, 0.06)
+    every = list(itertools.product([n / 1e4 for n in range(10, 31)], [n / 1e3 for n in range(30, 61)]))
+    for t, d in sizes:
+        no_heavier = (size for size in every if size[0] * (size[1] - size[0]) <= t * (d - t))
+        assert stiffness(t, d) == pytest.approx(max(stiffness(*size) for size in no_heavier), rel=0.03)
