@@ -10,100 +10,82 @@ from __future__ import annotations
 
 import argparse
 import json
-import math
 import sys
 import time
 import traceback
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 from threadpoolctl import threadpool_limits
 
+from shaftfe.analysis import refinement
 from shaftfe.analysis.job import Job
-from shaftfe.analysis.refinement import Shells
-from shaftfe.analysis.shaft_results import BucklingResult, StaticResult
-from shaftfe.case import Case, dumps_case, with_values
+from shaftfe.analysis.refinement import Converged, Problem, Shells, Values
+from shaftfe.case import Case, dumps_case
 from verification.random_cases import random_case
 from verification.random_summary import Record, summary
 
 LARGE = 1500
-"""The fine mesh has three times the elements each way of the finest that the default run used, or twice
-where that already had more than this many."""
+"""The fine mesh has three times the default mesh's elements each way, or twice if that has more than this."""
 
 
 def examine(case: Case, analyses: Sequence[str] = ("static", "buckling", "modal")) -> Record:
     """Each value with its reported and its true mesh error, the cross-checks, and any faults."""
-    record: Record = {"values": [], "checks": [], "faults": [], "results": {}, "seconds": 0.0}
-    for name in analyses:
-        job, start = Job(case), time.process_time()
-        if job.missing(name):
-            continue
+    record: Record = {"values": [], "checks": [], "faults": [], "seconds": 0.0}
+    job = Job(case)
+    for name in (name for name in analyses if not job.missing(name)):
         try:
-            result = job.result(name)
+            start = time.process_time()
+            result, solved = _with_its_problems(job, name)
             record["seconds"] += time.process_time() - start
-            record["results"][name] = result.to_dict()
-            record["checks"] += [check.to_dict() for check in result.checks]
-            json.dumps(record, allow_nan=False)
-            fine = _finer(job).result(name)
+            checks = [check.to_dict() for check in result.checks]
+            json.dumps([result.to_dict(), checks], allow_nan=False)
+            record["checks"] += checks
+            warned = any("mesh" in warning for warning in result.warnings)
+            for problem, found in solved:
+                ours, best = problem.values(found.answer), _on_a_finer_mesh(job, problem, found)
+                for key in (key for key in ours if key in best):
+                    reported = result.mesh_error if name == "static" else found.errors[key]
+                    true = abs(ours[key] / best[key] - 1) if best[key] else float(ours[key] != 0)
+                    value = {"name": key, "reported": reported, "true": true, "warned": warned}
+                    record["values"].append({"analysis": name, **value})
+                record["faults"] += _missed(ours, best)
         except Exception:
             record["faults"].append(f"crash or NaN in {name}: {traceback.format_exc(limit=-3)}")
-            continue
-        warned = any("mesh" in warning for warning in result.warnings)
-        ours, best = dict(_values(result)), dict(_values(fine))
-        for key in ours.keys() & best.keys():
-            (value, reported), true = ours[key], best[key][0]
-            error = abs(value - true) / true if true else float(value != 0)
-            record["values"].append(
-                {"analysis": name, "name": key, "reported": reported, "true": error, "warned": warned}
-            )
-        record["faults"] += _missed(ours, best) if name == "modal" else []
     return record
 
 
-def _finer(job: Job) -> Job:
-    """A job on the same case whose refinement starts, and stops, on the fine mesh."""
-    plans = list(Shells.of(job)._models)
-    plan = max(plans, key=lambda plan: sum(plan.counts))
-    around = max(plan.around for plan in plans)
-    factor = 2 if sum(plan.counts) * around > LARGE else 3
-    fine = Job(with_values(job.case, {"mesh.tolerance": 0.2}))
-    Shells.of(fine).first_plan = replace(
-        plan,
-        counts=tuple(factor * count for count in plan.counts),
-        around=factor * around,
-        level=factor * plan.level,
-    )
-    return fine
+def _with_its_problems(job: Job, name: str) -> tuple[Any, list[tuple[Problem, Converged]]]:
+    """Run an analysis as a user would, and note each problem that it refines."""
+    refine, solved = refinement._refine, []
+
+    def noted(shells: Shells, problem: Problem, plan: Any) -> Converged:
+        solved.append((problem, refine(shells, problem, plan)))
+        return solved[-1][1]
+
+    with patch.object(refinement, "_refine", noted):
+        result = job.result(name)
+    if not solved:
+        raise RuntimeError("No shell was refined.")
+    return result, solved
 
 
-def _values(result: Any) -> Iterator[tuple[str, tuple[float, float]]]:
-    """Each number that has a mesh error, under a name that identifies it on any mesh."""
-    if isinstance(result, StaticResult):
-        yield "stiffness", (result.torsional_stiffness_Nm_per_rad, result.mesh_error)
-        for side in ("positive", "negative"):
-            if failure := getattr(result, side):
-                yield f"{side} failure", (failure.torque_Nm, result.mesh_error)
-    elif isinstance(result, BucklingResult):
-        for kind in ("positive", "negative", "compression"):
-            yield kind, (getattr(result, kind).load, getattr(result, kind).mesh_error)
-    else:
-        before: Counter[int] = Counter()
-        for mode in (mode for mode in result.shell if mode.kind != "rigid"):
-            before[mode.waves] += 1
-            yield f"mode {before[mode.waves]} with {mode.waves} waves", (mode.frequency_Hz, mode.mesh_error)
+def _on_a_finer_mesh(job: Job, problem: Problem, found: Converged) -> Values:
+    """The whole search again, over every wave number, with its root counts."""
+    plan = found.plan
+    factor = 2 if sum(plan.counts) * plan.around > LARGE else 3
+    counts = tuple(factor * count for count in plan.counts)
+    fine = replace(plan, counts=counts, around=factor * plan.around, level=factor * plan.level)
+    return problem.values(problem.solve(Shells.of(job).model(fine)))
 
 
-def _missed(ours: dict[str, tuple[float, float]], best: dict[str, tuple[float, float]]) -> list[str]:
+def _missed(ours: Values, best: Values) -> Iterator[str]:
     """Modes of the fine mesh that lie over 1% below the top of our list, and are not in it."""
-    top = max((frequency for frequency, _ in ours.values()), default=math.inf)
-    return [
-        f"missed {name}"
-        for name, (frequency, _) in best.items()
-        if name not in ours and frequency < 0.99 * top
-    ]
+    top = max(ours.values())
+    return (f"missed {name}" for name, value in best.items() if name not in ours and value < 0.99 * top)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -64,7 +64,7 @@ def _estimate(
         value=blended**0.5 / (2 * np.pi),
         method="Flügge ring mode",
         source="Flügge's shell equations, with a beam's mode along the tube",
-        expected_error=wall + min(ends, 1.0) + 0.7 * spread + 3 * short + curling,
+        expected_error=wall + ends + 0.7 * spread + 3 * short + curling,
         failed=walls.not_a_round_tube()
         + walls.not_thin()
         + walls.loose_sleeve()
@@ -72,6 +72,8 @@ def _estimate(
             (not blended, "the axial force buckles the wall"),
             (through > 0.15, "the wall shears through its thickness, which thin-shell theory leaves out"),
             (spread > 0.25, f"the wall's own ring frequency changes by {spread:.0%} along the shaft"),
+            (walls.sleeved > 0.3, "the fittings are long beside the free length, and ovalise with it"),
+            (ends > 0.3, "the ends set the frequency, and a beam's mode fits this wall to them poorly"),
             (short > 0.05, "the tube is so short that its ends hold the wall from bending"),
             (curling > 0.2, "this wall curls as it bends, so the free edge has a lower mode of its own"),
         ),

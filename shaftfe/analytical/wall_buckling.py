@@ -84,7 +84,7 @@ def compression_force(walls: Walls) -> Estimate:
         value=least,
         method="Flügge, compression",
         source=_FLUGGE,
-        expected_error=0.15 + ends + shear + walls.sleeved,
+        expected_error=0.1 + ends + shear + walls.sleeved,
         failed=_not_a_held_shell(walls)
         + _sheared(shear)
         + broken(
@@ -132,7 +132,8 @@ def _finite(
         failed=shared
         + _sheared(shear)
         + broken(
-            (uneven > 0.25, "the wall is so uneven along the shaft that its weakest part buckles alone")
+            (ends > 0.3, "the buckle is about as long as the tube, so much depends on how its ends warp"),
+            (uneven > 0.25, "the wall is so uneven along the shaft that its weakest part buckles alone"),
         ),
     )
 

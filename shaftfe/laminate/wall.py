@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from shaftfe.arrays import Array
-from shaftfe.case import Ply
+from shaftfe.case import Ply, PlyMaterial
 from shaftfe.laminate.ply import (
     Material,
     expansion,
@@ -57,6 +57,17 @@ class Laminate:
     @classmethod
     def of(cls, materials: Mapping[str, Material], plies: Sequence[Ply]) -> Laminate:
         return cls(tuple(plies), tuple(materials[ply.material] for ply in plies))
+
+    @classmethod
+    def from_numbers(cls, plies: Sequence[Mapping[str, float]]) -> Laminate:
+        """From each ply's `angle`, `thickness` and material constants, which are checked as a case's are."""
+        placed = ("angle", "thickness")
+        materials = [PlyMaterial(**{k: v for k, v in ply.items() if k not in placed}) for ply in plies]
+        stack = [
+            Ply(material=str(i), angle=ply["angle"], thickness=ply["thickness"])
+            for i, ply in enumerate(plies)
+        ]
+        return cls(tuple(stack), tuple(materials))
 
     @cached_property
     def thickness(self) -> float:

@@ -12,7 +12,7 @@ from shaftfe.analytical.shaft import Shaft
 from shaftfe.analytical.strength import failure_torques
 from shaftfe.analytical.wall_buckling import wall_buckling
 from shaftfe.analytical.walls import Walls
-from shaftfe.case import Case, Disc, IsotropicMaterial, Supports, Tube, load_example, with_values
+from shaftfe.case import Case, Disc, IsotropicMaterial, Supports, Tube, with_values
 from verification.problems._tubes import montagnier_tube
 from verification.problems.reference_tubes import REFERENCES, case_of
 
@@ -164,17 +164,9 @@ def test_mirroring_the_layup_swaps_the_torques():
     assert [e.value for e in ours] == pytest.approx([e.value for e in swapped[::-1]])
 
 
-ELASTICITY = {name: (case_of(name), values) for name, values in REFERENCES.items()}
-ELASTICITY["bonded"] = (load_example("bonded"), (1579, 1562, 120.04, 1016.4, 8620))
-ELASTICITY["double lap"] = (
-    with_values(load_example("bonded"), {"joint.type": "double_lap"}),
-    (1590, 1573, 113.29, 1017.7, 8881),
-)
-
-
-@pytest.mark.parametrize("name", ELASTICITY)
+@pytest.mark.parametrize("name", REFERENCES)
 def test_the_formulas_meet_elasticity_within_their_own_expected_errors(name):
-    case, references = ELASTICITY[name]
+    case, references = case_of(name), REFERENCES[name]
     shaft, walls = views(case)
     wall = wall_buckling(walls)
     estimates = (

@@ -1,7 +1,7 @@
 """Tubes against three-dimensional elasticity.
 
 shaftfe runs at its default settings. The references were computed for this project by other code:
-ply-by-ply elasticity with quartic elements along the shaft, one Fourier harmonic at a time, with rigid
+ply-by-ply elasticity with quartic elements along the shaft (cubic with joints), one Fourier harmonic at a time, with rigid
 pinned end discs. CalculiX 2.20 with one C3D20R layer a ply agrees with that method to 0.4% on three
 buckling torques and 0.2% on six frequencies. Tubes 1 to 14 are those of Montagnier and Hochard (2004).
 """
@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import shaftfe
-from shaftfe.case import Case, load_example
+from shaftfe.case import Case, load_example, with_values
 from verification.problems._tubes import montagnier_tube, without_joints
 from verification.rows import Evidence, Row
 
@@ -22,10 +22,13 @@ QUANTITIES = (
     ("first ring mode", "Hz", 0.02),
     ("stiffness", "N m/rad", 0.015),
 )
+WITH_JOINTS = 0.03
 REFERENCES = {
     "hybrid": (1766, 1823, 90.47, 343.1, 5362),
     "curvilinear": (1511, 1270, 56.41, 230.8, 13856),
     "bonded, tube alone": (1521, 1505, 134.08, 1010.4, 7571),
+    "bonded, single laps": (1579, 1562, 120.04, 1016.4, 8620),
+    "bonded, double laps": (1590, 1573, 113.29, 1017.7, 8881),
     "Tube 1": (924, 927, 35.61, 604.4, 9590),
     "Tube 2": (1812, 1813, 32.78, 872.0, 26549),
     "Tube 3": (696, 677, 59.02, 407.9, 7521),
@@ -46,7 +49,10 @@ REFERENCES = {
 def case_of(name: str) -> Case:
     if name.startswith("Tube"):
         return montagnier_tube(int(name.split()[1]))
-    return without_joints(load_example(name.split(",")[0]))
+    case = load_example(name.split(",")[0])
+    if name.endswith("laps"):
+        return with_values(case, {"joint.type": f"{name.split()[1]}_lap"})
+    return without_joints(case)
 
 
 def headline_values(results: dict) -> tuple[float, ...]:
@@ -72,7 +78,7 @@ def tube_rows(name: str) -> Iterator[Row]:
             evidence=Evidence.MODEL,
             reference=reference,
             value=value,
-            tolerance=tolerance,
+            tolerance=WITH_JOINTS if name.endswith("laps") else tolerance,
             unit=unit,
         )
 

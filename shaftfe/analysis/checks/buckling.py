@@ -21,23 +21,26 @@ SIDES = ("positive", "negative")
 def buckling_checks(case: Case, result: BucklingResult) -> tuple[Check, ...]:
     """The wall's formulas and the column's. Which of the two governs is decided by the formulas alone."""
     shaft, walls = Shaft.of(case), Walls.of(case)
-    wall, euler = wall_buckling(walls), euler_force(shaft, walls)
+    euler = euler_force(shaft, walls)
     corkscrew = corkscrew_torque(shaft, walls, euler)
     modes = (result.positive, result.negative)
     weaker = int(result.negative.load < result.positive.load)
     torque = partial(_torque_check, _required_torque(case))
+    if result.model == "beam":  # The section is solid, or nearly so: it has no wall to buckle.
+        return torque(corkscrew, weaker, modes[weaker]), _force_check(euler, result.compression)
+    wall = wall_buckling(walls)
     checks = [torque(_wall_first(wall.handbook, corkscrew, wall.finite_tube[weaker]), weaker, modes[weaker])]
     for formulas in (wall.long_tube, wall.finite_tube):
         checks += [
             torque(_wall_first(formulas[i], corkscrew, wall.finite_tube[i]), i, modes[i]) for i in (0, 1)
         ]
-    column = _column_first(corkscrew, wall.finite_tube[weaker], walls)
+    column = _column_first(corkscrew, wall.finite_tube[weaker])
     checks.append(torque(column, weaker, _compared(column, modes[weaker])))
     if result.compression:
-        column = _column_first(euler, wall.compression, walls)
-        local = _wall_first(wall.compression, euler, wall.compression)
+        column = _column_first(euler, wall.compression)
         checks.append(_force_check(column, _compared(column, result.compression)))
         if not column.valid:
+            local = _wall_first(wall.compression, euler, wall.compression)
             checks.append(_force_check(local, result.compression))
     return tuple(checks)
 
@@ -81,13 +84,13 @@ def _wall_first(estimate: Estimate, column: Estimate, wall: Estimate) -> Estimat
     return replace(estimate, failed=(clause, *estimate.failed), note="")
 
 
-def _column_first(column: Estimate, wall: Estimate, walls: Walls) -> Estimate:
+def _column_first(column: Estimate, wall: Estimate) -> Estimate:
     # A free edge, or a wall that shears, can buckle far below the wall's formula.
     doubted = replace(wall, expected_error=wall.expected_error if wall.valid else 3.0)
-    if column.value is None or walls.slenderness < 2 or _surely_below(column, doubted):
+    if column.value is None or _surely_below(column, doubted):
         return column
     certain = "buckles" if _surely_below(wall, column) else "may buckle"
-    return replace(column, failed=(f"the wall {certain} before the whole shaft does",))
+    return replace(column, failed=(f"the wall {certain} before the whole shaft does", *column.failed))
 
 
 def _compared(column: Estimate, mode: BucklingMode) -> BucklingMode | None:
