@@ -106,18 +106,20 @@ def _error_warnings(case: Case, subject: str, errors: Values, unknowns: int) -> 
             "cannot be meshed more coarsely. Run a mesh with elements of twice the size, and compare."
         )
     elif (worst := max(errors.values())) > case.mesh.tolerance:
+        # With so large a change, the second mesh is far from converged too.
+        size = f"{worst:.0%} or more" if worst > 0.1 else f"about {worst:.2%}"
         yield (
-            f"The mesh error of {subject} is about {worst:.2%} on mesh.file, above the tolerance of "
+            f"The mesh error of {subject} is {size} on mesh.file, above the tolerance of "
             f"{case.mesh.tolerance:.2%}. Use smaller elements there."
         )
 
 
 def _wave_warnings(mesh: ShellMesh, subject: str, waves: Waves) -> Iterator[str]:
-    """Two meshes can agree and both miss a short wave. One element to a half wave is the least that shows it."""
+    """Two meshes can agree and both miss a short wave. It takes one element to a half wave to show it."""
     lengths = np.concatenate([np.ptp(mesh.points[patch.cells, 0], axis=1) for patch in mesh.patches])
     if np.average(lengths, weights=lengths) > waves.half_length or mesh.around < 2 * waves.around:
         along = f", each at most {waves.half_length * 500:.2g} mm long" * bool(np.isfinite(waves.half_length))
         yield (
-            f"mesh.file is too coarse for short waves that may govern {subject}, which could then be too high. "
-            f"Use at least {max(4 * waves.around, mesh.around)} elements around{along}."
+            f"mesh.file is too coarse for short waves that may govern {subject}, which could then be too "
+            f"high. Use at least {max(4 * waves.around, mesh.around)} elements around{along}."
         )

@@ -13,15 +13,15 @@ from shaftfe.laminate import Laminate
 from shaftfe.mesh.imported import patch_radii
 from shaftfe.models.shell.model import Block, ShellModel
 from shaftfe.models.shell.plan import decay_length
-from shaftfe.models.shell.sampling import _BARLOW, _DECAYS, Sample
+from shaftfe.models.shell.sampling import BARLOW, DECAYS, Sample
 from shaftfe.models.shell.walls import Wall
 
-_INSIDE = {9: _BARLOW, 6: np.array([[1, 4, 1], [1, 1, 4]]) / 6}
+_INSIDE = {9: BARLOW, 6: np.array([[1, 4, 1], [1, 1, 4]]) / 6}
 """By a cell's number of nodes, the points at which its strains are most accurate."""
 
 
 class ImportedSamples:
-    """The free length or, if `local`, the wall near the ends, and near changes of wall that go all the way round.
+    """The free length or, if `local`, the wall near the ends and near changes that go all the way round.
 
     An opening is a real feature, and no artefact of a rigid end. So its rim counts as free length wherever
     it lies, and governs the failure torque.
@@ -42,11 +42,11 @@ class ImportedSamples:
             basis = block.basis
             nodes, inside = basis.elem.lagrange.doflocs.T, _INSIDE[basis.cells.shape[1]]
             if self._local:
-                near = [clearance < _DECAYS for _, clearance in self._clearances(block, nodes)]
+                near = [clearance < DECAYS for _, clearance in self._clearances(block, nodes)]
                 yield from self._at(block, nodes, np.concatenate(near))
                 continue
             free = [
-                clearance >= min(_DECAYS, 0.9 * self._clearest[wall.patch.segment])
+                clearance >= min(DECAYS, 0.9 * self._clearest[wall.patch.segment])
                 for wall, clearance in self._clearances(block, inside)
             ]
             yield from self._at(block, inside, np.concatenate(free))
@@ -57,16 +57,17 @@ class ImportedSamples:
             return ()
         names = {patch.segment: patch.name for patch in self._model.mesh.patches}
         notes = [
-            f'"{names[segment]}" is so short that its edges stress all of it: its middle stands for the free length.'
+            f'"{names[segment]}" is so short that its edges stress all of it: '
+            "its middle stands for the free length."
             for segment, clearance in self._clearest.items()
-            if clearance < _DECAYS / 2
+            if clearance < DECAYS / 2
         ]
         if len(self._features.openings):
             peak, x = rim_concentration(self._model)
             notes.append(
-                f"Under torque, the largest principal stress on the mid-surface at an opening, at x = {x * 1e3:.4g} "
-                f"mm, is {peak:.3g} times the nominal shear. The failure torque and the ply stresses include the "
-                "rim, but not the stresses between plies there."
+                "Under torque, the largest principal stress on the mid-surface at an opening, at x = "
+                f"{x * 1e3:.4g} mm, is {peak:.3g} times the nominal shear. The failure torque and the ply "
+                "stresses include the rim, but not the stresses between plies there."
             )
         return tuple(notes)
 
@@ -93,7 +94,8 @@ class ImportedSamples:
 def rim_concentration(model: ShellModel) -> tuple[float, float]:
     """Under torque, the largest principal membrane force on a rim over T / (2 pi r^2) there, and its x."""
     assert model.mesh.imported is not None
-    state, peaks = model.unit_states[0], []
+    state = model.unit_states[0]
+    peaks: list[tuple[float, float]] = []
     for block in model.blocks:
         basis = block.basis
         rim = np.isin(basis.cells, model.mesh.imported.openings)

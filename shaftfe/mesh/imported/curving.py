@@ -49,9 +49,22 @@ def raised(points: Array, cells: Indices) -> tuple[Array, Indices, float | None]
         points = np.vstack([points, positions[lacking]])
     cells = cells.copy()
     cells[sides.cell, 4 + sides.column] = middles[sides.edge]
-    centres = np.repeat([-0.25, 0.5], 4) @ points[cells[open_centres, :8]]
+    centres = _centres(points[cells[open_centres, :8]])
     cells[open_centres, 8] = len(points) + np.arange(len(centres))
     return np.vstack([points, centres]), cells, angle
+
+
+def _centres(rims: Array) -> Array:
+    """On the paraboloid through each quadrilateral's eight nodes.
+
+    Interpolation alone puts the centre of a cell that is no parallelogram off the surface.
+    """
+    centres = np.repeat([-0.25, 0.5], 4) @ rims
+    along, across = (rims[:, 5] - rims[:, 7]) / 2, (rims[:, 6] - rims[:, 4]) / 2
+    axes = np.stack([along, across, unit(np.cross(along, across))], axis=1)
+    u, v, w = ((rims - centres[:, None]) @ np.linalg.pinv(axes)).transpose(2, 0, 1)
+    terms = np.stack([np.ones_like(u), u, v, u * u, u * v, v * v], axis=-1)
+    return centres + dot(np.linalg.pinv(terms)[:, 0], w)[:, None] * axes[:, 2]
 
 
 def _middles(points: Array, corners: Indices) -> tuple[Array, float]:
@@ -118,7 +131,7 @@ def _fitted_normals(points: Array, sides: Sides) -> Array:
 
 
 def _on_quadric(centres: Array, normals: Array, points: Array, neighbours: sparse.csr_matrix) -> Array:
-    """Fit w = a u + b v + (a quadratic form in u, v and w), in axes with w along a first guess at the normal."""
+    """Fit w = a u + b v + (a quadratic form in u, v and w), with w along a first guess at the normal."""
     first = unit(np.cross(normals, np.eye(3)[np.argmin(np.abs(normals), axis=1)]))
     axes = np.stack([first, np.cross(normals, first), normals], axis=1)
     starts = neighbours.indptr[:-1]

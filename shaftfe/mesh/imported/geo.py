@@ -16,7 +16,6 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-import shaftfe
 from shaftfe.case.text import decode, printable, refuse
 from shaftfe.errors import MissingComponentError
 from shaftfe.mesh.imported import limits
@@ -71,7 +70,7 @@ def _script(path: Path, raw: bytes, folder: Path) -> str:
 
 
 def _run(folder: Path, arguments: list[str]) -> int:
-    search = [str(Path(shaftfe.__file__).parent.parent), *filter(os.path.isabs, sys.path)]
+    search = [str(Path(__file__).parents[3]), *filter(os.path.isabs, sys.path)]
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", "shaftfe.mesh.geo_worker", str(folder), *arguments],
         cwd=folder,

@@ -10,7 +10,7 @@ import numpy as np
 from shaftfe.arrays import Array, Indices
 from shaftfe.case.mesh import MeshOptions
 from shaftfe.case.text import folded, refuse, shown, suggestion
-from shaftfe.errors import CaseError
+from shaftfe.errors import CaseError, Fault
 from shaftfe.mesh.imported.cells import unit
 from shaftfe.mesh.imported.surface import CUT_SHORT, NONE, Surface
 from shaftfe.mesh.imported.topology import Sides, components
@@ -21,13 +21,14 @@ Ends = tuple[Indices, Indices]
 
 def cell_walls(surface: Surface, options: MeshOptions) -> Indices:
     """Each cell's place in `[mesh.walls]`, or NONE if it takes the tube's wall."""
-    walls, names, faults = np.full(len(surface.cells), NONE), list(options.group_walls), []
+    walls, names = np.full(len(surface.cells), NONE), list(options.group_walls)
+    faults: list[Fault] = []
     for index, name in enumerate(names):
         try:
             own = _members(name, surface.cell_groups, surface.node_groups, "surfaces", f"mesh.walls.{name}")
             if (taken := walls[own].max()) != NONE:
                 raise refuse(
-                    f"The groups {shown(names[taken])} and {shown(name)} share elements, so these have two walls.",
+                    f"The groups {shown(names[taken])} and {shown(name)} share elements.",
                     "Make the groups separate.",
                     f"mesh.walls.{name}",
                 )
@@ -127,8 +128,8 @@ def shaft_axes(surface: Surface, ends: Ends) -> tuple[Array, Array]:
         rim = surface.points[np.unique(edges)]
         if not axis.any() or np.ptp(rim @ axis) > 5e-3 * np.ptp(rim, axis=0).max():
             raise refuse(
-                f"The {name} end, at {surface.place(edges[0, 0])}, does not lie in a plane square to the line "
-                "between the ends' centres.",
+                f"The {name} end, at {surface.place(edges[0, 0])}, does not lie in a plane square to the "
+                "line between the ends' centres.",
                 f"The shaft must be straight, with square ends. Name its ends in mesh.ends. {CUT_SHORT}",
             )
     turn = np.diag([-1.0, -1.0, 1.0]) if axis[0] < -0.999 else np.eye(3)

@@ -9,13 +9,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from shaftfe.arrays import Indices
 from shaftfe.case.text import decode, refuse, shown, tidy
 from shaftfe.errors import CaseError
 from shaftfe.mesh.imported import limits
 from shaftfe.mesh.imported.sources import beside
-from shaftfe.mesh.imported.surface import CUT_SHORT, ONLY_SURFACES, Surface, padded
+from shaftfe.mesh.imported.surface import CUT_SHORT, NONE, ONLY_SURFACES, Surface, padded
 
 _SURFACE = re.compile(r"(?:S|DS|CPS|CPE|M3D|R3D|SFM3D|STRI|US)([34689])\w*")
 _LINE = re.compile(r"T[23]D([23])H?")
@@ -24,6 +25,8 @@ _SOLID = re.compile(r"(?:D?C3D|SC|CSS)\d\w*")
 _GENERATORS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "PARAMETER")
 _CONNECTIONS = ("TIE", "EQUATION", "MPC", "RIGIDBODY", "COUPLING", "KINEMATICCOUPLING", "CONTACTPAIR")
 _SET_ENTRIES = 50 * limits.NODES
+_STRAY_NODES = 15
+"""A sound file may have this many, such as the centres of its circles."""
 
 
 @dataclass
@@ -39,7 +42,10 @@ def read_inp(path: Path, files: Mapping[Path, bytes]) -> Surface:
     deck = _Deck()
     for card in _cards(_lines(path, files, [])):
         deck.read(card)
-    return deck.surface()
+    surface = deck.surface()
+    if deck.last == "ELEMENT" and not deck.left_out:
+        _check_complete(surface)
+    return surface
 
 
 def _keyword_line(line: str) -> _Card:
@@ -212,7 +218,8 @@ class _Deck:
     def surface(self) -> Surface:
         if not self.keywords["NODE"]:
             raise refuse("This is not an Abaqus mesh: there is no *NODE.", CUT_SHORT)
-        self._check_complete()
+        if self.last == "NODE" and not self.numbers:
+            raise refuse("The file is cut short: it ends among its nodes.", "Copy or export it again.")
         numbers = np.array(self.numbers, dtype=np.int64)
         node_groups = {self.spellings[name]: self._members("NSET", name, "") for name in self.sets["NSET"]}
         cell_groups = {}
@@ -233,16 +240,20 @@ class _Deck:
             [warning] if self.left_out else [],
         )
 
-    def _check_complete(self) -> None:
-        """The format has no closing mark, but a file that stops among its elements leaves nodes unused."""
-        unused = len(set(self.nodes).difference(*self.element_nodes.values()))
-        if self.last == "NODE" and not self.numbers:
-            raise refuse("The file is cut short: it ends among its nodes.", "Copy or export it again.")
-        if self.last == "ELEMENT" and not self.left_out and unused > 20:
-            raise refuse(
-                f"The file seems cut short: it ends among its elements, and {unused} nodes belong to none.",
-                "Copy or export it again, or remove those nodes.",
-            )
+
+def _check_complete(surface: Surface) -> None:
+    """The format has no closing mark, but a file that stops among its elements leaves nodes far from any."""
+    corners = surface.points[
+        np.where(surface.cells[:, :4] == NONE, surface.cells[:, :1], surface.cells[:, :4])
+    ]
+    unused = np.setdiff1d(np.arange(len(surface.points)), surface.cells)
+    distances, nearest = KDTree(corners.mean(axis=1)).query(surface.points[unused])
+    stray = np.count_nonzero(distances > 0.75 * np.linalg.norm(np.ptp(corners[nearest], axis=1), axis=1))
+    if stray > _STRAY_NODES:
+        raise refuse(
+            f"The file seems cut short: it ends among its elements, and {stray} nodes belong to none.",
+            "Copy or export it again, or remove those nodes.",
+        )
 
 
 def _too_many_entries() -> CaseError:

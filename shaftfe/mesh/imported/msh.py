@@ -168,7 +168,7 @@ def read_msh(raw: bytes) -> Surface:
 
 
 def _without_construction(surface: Surface) -> Surface:
-    """`Mesh.SaveAll` keeps surfaces in no physical group. They go, if the groups span the shaft without them."""
+    """`Mesh.SaveAll` keeps surfaces in no physical group. They go, if the rest spans the shaft."""
     grouped = np.zeros(len(surface.cells), dtype=bool)
     for cells in surface.cell_groups.values():
         grouped[cells] = True

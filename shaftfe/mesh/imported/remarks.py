@@ -12,9 +12,12 @@ from shaftfe.arrays import Array, Indices
 from shaftfe.case import Case, IsotropicMaterial
 from shaftfe.case.text import refuse, shown
 from shaftfe.mesh.imported import patch_radii, patch_wall
+from shaftfe.mesh.imported.cells import unit
 from shaftfe.mesh.imported.curving import FOLD_DEG
+from shaftfe.mesh.imported.groups import Ends
 from shaftfe.mesh.imported.placed import Placed
 from shaftfe.mesh.imported.surface import CUT_SHORT, NONE, Surface
+from shaftfe.mesh.imported.topology import Sides
 from shaftfe.mesh.shell import ring_positions, segment_edges
 from shaftfe.mesh.shell_mesh import ShellMesh
 
@@ -22,6 +25,7 @@ _UNITS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "µm": 1e-6, "in": 0.0254, "ft": 0.3
 _WRONG_SIZE = 1.5
 """A mesh this many times longer or shorter than [tube] is refused. No two usual units are so near."""
 _COARSE_FACETS_DEG = 20.0
+_SHARP_DEG = 30.0
 
 
 def _mm(length: float) -> str:
@@ -34,7 +38,8 @@ def check_size(case: Case, placed: Placed) -> None:
     if not 1 / _WRONG_SIZE < ratio < _WRONG_SIZE:
         fits = [name for name, size in _UNITS.items() if 0.8 < ratio * size / case.mesh.unit_length < 1.25]
         raise refuse(
-            f"In {shown(case.mesh.unit)} its ends are {_mm(length)} apart, but [tube] is {_mm(case.length)} long.",
+            f"In {shown(case.mesh.unit)} its ends are {_mm(length)} apart, but [tube] is {_mm(case.length)} "
+            "long.",
             f'Its unit seems to be "{fits[0]}".' if fits else f"Check mesh.unit and tube.length. {CUT_SHORT}",
             "mesh.unit",
         )
@@ -61,8 +66,8 @@ def check_walls(case: Case, mesh: ShellMesh) -> None:
         across = np.abs(mesh.normals[patch.cells, 0]) > math.cos(math.radians(5))
         if fibres and across.any():
             raise refuse(
-                f"At x = {_mm(mesh.points[patch.cells[across][0], 0])} the surface lies square to the axis, so a "
-                "ply's angle from the axis has no meaning there.",
+                f"At x = {_mm(mesh.points[patch.cells[across][0], 0])} the surface lies square to the axis, "
+                "so a ply's angle from the axis has no meaning there.",
                 "Put that face in a group, and give it an isotropic wall in mesh.walls.",
                 key,
             )
@@ -76,24 +81,40 @@ def warnings(
     assert mesh.imported is not None
     if facet_deg is not None and facet_deg > _COARSE_FACETS_DEG:
         yield (
-            f"Flat facets limit the accuracy: they meet at up to {facet_deg:.0f}°, so the curved surface is only "
-            "guessed at, and the mesh error does not cover that. Use second-order or smaller elements."
+            f"Flat facets limit the accuracy: they meet at up to {facet_deg:.0f}°, so the curved surface is "
+            "only guessed at, and the mesh error does not cover that. Use second-order or smaller elements."
         )
     if facet_deg is not None and len(mesh.imported.folds) and mesh.around < 12:
         yield (
-            f"Flat facets limit the accuracy: those that meet at more than {FOLD_DEG:g}° are taken as true folds. "
-            "If the wall is round there, use second-order or smaller elements."
+            f"Flat facets limit the accuracy: those that meet at more than {FOLD_DEG:g}° are taken as true "
+            "folds. If the wall is round there, use second-order or smaller elements."
         )
     if len(mesh.imported.folds):
         yield from _fold_warnings(case, mesh)
+
+
+def corner_warnings(surface: Surface, ends: Ends) -> Iterator[str]:
+    """A ragged opening is also how a few lost elements show."""
+    sides, points = Sides(surface.cells), surface.points
+    rim = np.setdiff1d(sides.free, sides.between(np.vstack(ends)))
+    away = np.zeros_like(points)
+    for near, far in (sides.ends(rim).T, sides.ends(rim).T[::-1]):
+        np.add.at(away, near, unit(4 * points[sides.middle[rim]] - 3 * points[near] - points[far]))
+    away[np.vstack(ends)] = 0
+    if (turns := np.linalg.norm(away, axis=1)).max() > 2 * math.sin(math.radians(_SHARP_DEG) / 2):
+        yield (
+            f"An opening has a sharp corner at {surface.place(int(turns.argmax()))}. The stress there has no "
+            "limit, so the failure torque depends on the mesh. Round the corner. If no opening is meant, "
+            "elements are missing."
+        )
 
 
 def _size_warnings(case: Case, mesh: ShellMesh) -> Iterator[str]:
     first, second = (mesh.points[mesh.rings[f"end_{end}"].nodes, 0].mean() for end in ("first", "second"))
     if abs((second - first) / case.length - 1) > 0.005:
         yield (
-            f"Its ends are {_mm(second - first)} apart, but [tube] is {_mm(case.length)} long. The results are "
-            "those of the mesh."
+            f"Its ends are {_mm(second - first)} apart, but [tube] is {_mm(case.length)} long. The results "
+            "are those of the mesh."
         )
     if np.ptp(mesh.points[:, 0]) > 1.005 * (second - first):
         yield "It reaches beyond its ends. The supports and the loads act at the ends that mesh.ends names."
@@ -104,25 +125,29 @@ def _size_warnings(case: Case, mesh: ShellMesh) -> Iterator[str]:
             nearest = np.clip(segment.mean_radius, np.min(radii), np.max(radii))
             yield (
                 f"Its diameter is {_mm(2 * nearest)} where the mean diameter of [tube] is "
-                f"{_mm(2 * segment.mean_radius)}. The results are those of the mesh, taken as the middle of the wall."
+                f"{_mm(2 * segment.mean_radius)}. The results are those of the mesh, taken as the middle of "
+                "the wall."
             )
 
 
 def _wall_warnings(case: Case, mesh: ShellMesh, surface: Surface, groups: Indices) -> Iterator[str]:
     plain = groups == NONE
     unmapped = {
-        own.tobytes(): name for name, own in surface.cell_groups.items() if plain[own].all() and len(own)
+        own.tobytes(): name
+        for name, own in surface.cell_groups.items()
+        if plain[own].all() and 0 < len(own) < len(plain)
     }
     named = [shown(name) for name in unmapped.values() if not name.removeprefix("Surface").isdigit()]
     if len(named) > 1:
-        yield f"The groups {', '.join(named[:10])} have no entry in mesh.walls, so all take the wall of [tube]."
+        yield f"The groups {', '.join(named[:10])} are not in mesh.walls, so all take the wall of [tube]."
     edges, straddling = segment_edges(case), False
     for patch in mesh.patches:
         offset, radius = patch_wall(case, patch)[1], patch_radii(mesh, patch)[0]
         if abs(offset) > 0.05 * radius:
             yield (
-                f"The wall of {shown(patch.name)} is offset by {abs(offset) / radius:.0%} of the radius, and its "
-                "axial, hoop and bending stiffness are off by about as much. Draw the surface nearer its middle."
+                f"The wall of {shown(patch.name)} is offset by {abs(offset) / radius:.0%} of the radius, and "
+                "its axial, hoop and bending stiffness are off by about as much. Draw the surface nearer its "
+                "middle."
             )
         x = mesh.points[patch.cells, 0] * (patch.group is None)
         for edge in edges[1:-1]:
@@ -131,8 +156,8 @@ def _wall_warnings(case: Case, mesh: ShellMesh, surface: Surface, groups: Indice
             )
     if straddling:
         yield (
-            "Elements straddle the border between two [[tube]] segments, and each takes the wall at its centre. "
-            "Split the surface there."
+            "Elements straddle the border between two [[tube]] segments, and each takes the wall at its "
+            "centre. Split the surface there."
         )
 
 
@@ -140,7 +165,7 @@ def _fold_warnings(case: Case, mesh: ShellMesh) -> Iterator[str]:
     assert mesh.imported is not None
     for patch in mesh.patches:
         if patch_wall(case, patch)[1] and np.isin(patch.cells, mesh.imported.folds).any():
-            yield f"The wall of {shown(patch.name)} is offset at a fold, where it then overlaps or leaves a gap."
+            yield f"The wall of {shown(patch.name)} is offset at a fold, so it overlaps or leaves a gap."
 
 
 def notes(
@@ -162,8 +187,8 @@ def notes(
         yield f"In the results, x runs from the first end, at ({start}) in the file, along ({axis})."
     if facet_deg is not None:
         yield (
-            f"The mesh has flat facets, at up to {facet_deg:.0f}° to each other. They were raised to second order "
-            "on a smooth surface through their corners."
+            f"The mesh has flat facets, at up to {facet_deg:.0f}° to each other. They were raised to second "
+            "order on a smooth surface through their corners."
         )
     if len(mesh.imported.folds):
-        yield "The wall has folds, which are rigid and have no fillet. The stress in a sharp corner is only nominal."
+        yield "The wall's folds are rigid and have no fillet, so the stress in their corners is only nominal."

@@ -100,8 +100,8 @@ def _check_pieces(surface: Surface, sides: Sides) -> None:
     if labels.max() > 0:
         row = np.argmax(labels == np.argmin(np.bincount(labels)))
         raise refuse(
-            f"The mesh falls into {labels.max() + 1} pieces. The smallest has element {surface.numbers[row]}, "
-            f"at {surface.place(surface.cells[row, 0])}.",
+            f"The mesh falls into {labels.max() + 1} pieces. The smallest has element "
+            f"{surface.numbers[row]}, at {surface.place(surface.cells[row, 0])}.",
             f"{_MERGE} Give a bonded overlap as one surface, with both adherends in its wall. {CUT_SHORT}",
         )
 
@@ -184,6 +184,6 @@ def _check_seams(surface: Surface) -> None:
     touching = foreign & (distances < np.minimum(0.02 * lengths[:, None, None], 0.3 * shortest[nearest]))
     if touching.any():
         raise refuse(
-            f"Free edges lie on each other at {surface.place(nearest[touching][0])}, so the wall is slit there.",
+            f"The wall is slit at {surface.place(nearest[touching][0])}: free edges lie on each other.",
             _MERGE,
         )

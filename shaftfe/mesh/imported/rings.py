@@ -36,7 +36,7 @@ def cut_ring(points: Array, cells: Indices, position: float) -> Ring:
 
 
 def _crossings(shape: Shape, heights: Array) -> tuple[Indices, Array]:
-    """Short pieces of the line of zero height: each one's cell, and its ends (2, pieces, 2) on the reference cell."""
+    """Short pieces of the line of zero height: their cells, and their ends (2, pieces, 2) in those."""
     squares = np.mgrid[:_DIVISIONS, :_DIVISIONS].reshape(2, -1).T[:, None]
     halves = ([[0, 0], [1, 0], [0, 1]], [[1, 1], [0, 1], [1, 0]])
     triangles = np.concatenate([squares + half for half in halves]) / _DIVISIONS

@@ -17,7 +17,7 @@ from shaftfe.mesh.imported.groups import cell_walls, find_ends, shaft_axes
 from shaftfe.mesh.imported.inp import read_inp
 from shaftfe.mesh.imported.msh import read_msh
 from shaftfe.mesh.imported.placed import Placed, facing_outward
-from shaftfe.mesh.imported.remarks import check_size, check_walls, notes, warnings
+from shaftfe.mesh.imported.remarks import check_size, check_walls, corner_warnings, notes, warnings
 from shaftfe.mesh.imported.repair import repaired
 from shaftfe.mesh.imported.sources import named_files
 from shaftfe.mesh.imported.surface import NONE, Surface
@@ -114,7 +114,11 @@ def _shaft(case: Case, source: Source, size_factor: float) -> Shaft:
     mesh = placed.shell_mesh(case)
     check_walls(case, mesh)
     assert mesh.imported is not None
-    doubts = (*surface.warnings, *warnings(case, mesh, surface, groups, facet_deg))
+    doubts = (
+        *surface.warnings,
+        *corner_warnings(surface, ends),
+        *warnings(case, mesh, surface, groups, facet_deg),
+    )
     imported = replace(
         mesh.imported,
         notes=tuple(notes(case, mesh, origin, rotation, facet_deg)),

@@ -28,8 +28,8 @@ def read_bytes(path: Path) -> bytes:
                 "Save only the surface mesh, without results.",
             )
         return path.read_bytes()
-    except (OSError, ValueError):
-        read_text(path, 0)  # says why, and suggests a file with a similar name
+    except OSError:
+        read_text(path, limits.FILE_BYTES)  # says why, and suggests a file with a similar name
         raise refuse("The file cannot be read.") from None
 
 

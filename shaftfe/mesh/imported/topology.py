@@ -65,7 +65,7 @@ def flipped(cells: Indices, which: Array) -> Indices:
 
 
 def sheets(sides: Sides) -> tuple[Indices, Array] | None:
-    """Each cell's sheet, and whether to flip it so that its sheet faces one way. None for a one-sided surface.
+    """Each cell's sheet, and whether to flip it so that the sheet faces one way. None if one-sided.
 
     Cell i stands in a graph twice, as it is and flipped. Neighbours agree if they run their common edge
     in opposite directions.
