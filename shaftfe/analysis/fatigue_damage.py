@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from shaftfe.analysis.fatigue_results import BlockDamage, Curve, Place
 from shaftfe.analysis.fatigue_sites import Site
-from shaftfe.analytical.sn_curve import LONGEST, combined_log_life, equivalent_amplitude
+from shaftfe.analytical.sn_curve import combined_log_life, equivalent_amplitude
 from shaftfe.arrays import Array
 from shaftfe.case import Case
 from shaftfe.case.fatigue import DutyBlock, static_strengths
-from shaftfe.models.joint.loads import Load
+from shaftfe.models.joint.loads import MOMENT_DIRECTIONS, Load
 
 Curves = Mapping[tuple[str | None, str], Curve]
 """By material and stress."""
@@ -22,9 +23,44 @@ _UNKNOWN = 1e300
 """Stands for a strength that is not given. The case's checks see to it that no correction needs it."""
 
 
+_VALUES_AT_ONCE = 2_000_000
+
+
 @dataclass(frozen=True, eq=False)
-class _Cycle:
-    """One kind of stress in one block, at each point."""
+class Duty:
+    """The blocks as weights of the unit load cases."""
+
+    blocks: tuple[DutyBlock, ...]
+    cycles: Array
+    swings: Array
+    """(blocks, choices, cases). The alternating loads peak together, so each sign of the axial force and each
+    direction of the bending moment is a choice, and the most harmful one counts."""
+    means: Array
+    """(blocks, cases)."""
+
+    @classmethod
+    def of(cls, case: Case) -> Duty:
+        assert case.fatigue is not None
+        blocks = case.fatigue.duty
+        signs = (1, -1) if any(block.axial_force_amplitude for block in blocks) else (1,)
+        count = MOMENT_DIRECTIONS if any(block.bending_amplitude for block in blocks) else 1
+        directions = 2 * np.pi * np.arange(count) / count
+        cooling = (case.loads.temperature_change or 0.0) if case.joint else 0.0
+        swings, means = [], []
+        for block in blocks:
+            swing = Load(torque=block.torque_amplitude, bending_moment=block.bending_amplitude)
+            either_way = (replace(swing, axial_force=sign * block.axial_force_amplitude) for sign in signs)
+            swings.append(np.concatenate([load.weights(directions) for load in either_way]))
+            mean = Load(
+                torque=block.torque_mean, axial_force=block.mean_force(case), temperature_change=cooling
+            )
+            means.append(mean.weights())
+        return cls(blocks, np.array([block.cycles for block in blocks]), np.array(swings), np.array(means))
+
+
+@dataclass(frozen=True, eq=False)
+class _Cycles:
+    """One kind of stress, as arrays (blocks, points)."""
 
     curve: Curve
     amplitude: Array
@@ -33,9 +69,8 @@ class _Cycle:
     overloaded: Array
 
 
-def weakest_place(case: Case, site: Site, curves: Curves) -> Place | None:
+def weakest_place(case: Case, duty: Duty, site: Site, curves: Curves) -> Place | None:
     """The site's most damaged point; None if no curve judges the site."""
-    assert case.fatigue is not None
     judged = [
         (curves[site.material, name], unit)
         for name, unit in site.stresses.items()
@@ -43,25 +78,24 @@ def weakest_place(case: Case, site: Site, curves: Curves) -> Place | None:
     ]
     if not judged:
         return None
-    duty = case.fatigue.duty
-    damage = sum(
-        block.cycles * 10 ** -_log_life([_cycle(case, block, *each) for each in judged]) for block in duty
+
+    def cycles_at(points: slice) -> list[_Cycles]:
+        return [_cycles(case, duty, curve, unit[:, points]) for curve, unit in judged]
+
+    step = max(1, _VALUES_AT_ONCE // duty.swings.size)
+    chunks = (slice(start, start + step) for start in range(0, judged[0][1].shape[1], step))
+    point = int(
+        np.concatenate([duty.cycles @ 10 ** -_log_life(cycles_at(chunk)) for chunk in chunks]).argmax()
     )
-    point = int(np.argmax(damage))
-    cycles = [[_cycle(case, block, curve, unit[:, [point]]) for curve, unit in judged] for block in duty]
-    alone = [
-        [block.cycles * 10 ** -cycle.curve.law.log_life(cycle.equivalent)[0] for cycle in each]
-        for block, each in zip(duty, cycles, strict=True)
-    ]
-    leading = int(np.sum(alone, axis=0).argmax())
+    there = cycles_at(slice(point, point + 1))
+    leading = max(
+        there, key=lambda each: (each.overloaded.any(), duty.cycles @ 10 ** -_log_life([each])[:, 0])
+    )
     return Place(
         part=site.part,
         description=site.description,
-        curve=judged[leading][0],
-        blocks=tuple(
-            _block_damage(block, number, each, leading)
-            for number, (block, each) in enumerate(zip(duty, cycles, strict=True), 1)
-        ),
+        curve=leading.curve,
+        blocks=tuple(_block_damages(duty, there, leading)),
         end=site.end,
         segment=site.segment,
         ply=site.ply,
@@ -69,20 +103,13 @@ def weakest_place(case: Case, site: Site, curves: Curves) -> Place | None:
     )
 
 
-def _cycle(case: Case, block: DutyBlock, curve: Curve, unit: Array) -> _Cycle:
-    """The alternating loads peak together, with whichever signs and direction of bending do most harm."""
+def _cycles(case: Case, duty: Duty, curve: Curve, unit: Array) -> _Cycles:
     assert case.fatigue is not None
-    swings = [
-        Load(torque=block.torque_amplitude, axial_force=force, bending_moment=block.bending_amplitude)
-        for force in {block.axial_force_amplitude, -block.axial_force_amplitude}
-    ]
-    amplitude = np.max([np.linalg.norm(swing.combine(unit), axis=-1).max(axis=0) for swing in swings], axis=0)
-    steady = Load(
-        torque=block.torque_mean,
-        axial_force=block.mean_force(case),
-        temperature_change=(case.loads.temperature_change or 0.0) if case.joint else 0.0,
-    ).combine(unit)[0]
-    mean = steady[:, 0] if steady.shape[-1] == 1 else np.linalg.norm(steady, axis=-1)
+    swings, steady = (
+        np.tensordot(weights[..., : len(unit)], unit, axes=1) for weights in (duty.swings, duty.means)
+    )
+    amplitude = np.sqrt(np.einsum("bcpi,bcpi->bcp", swings, swings).max(axis=1))
+    mean = steady[..., 0] if steady.shape[-1] == 1 else np.linalg.norm(steady, axis=-1)
     tension, compression = (
         value or _UNKNOWN for value in static_strengths(case, curve.material, curve.stress)
     )
@@ -90,25 +117,27 @@ def _cycle(case: Case, block: DutyBlock, curve: Curve, unit: Array) -> _Cycle:
         amplitude, mean, case.fatigue.mean_stress, curve.law.ratio, (tension, compression)
     )
     overloaded = (mean + amplitude >= tension) | (amplitude - mean >= compression)
-    return _Cycle(curve, amplitude, mean, equivalent, overloaded)
+    return _Cycles(curve, amplitude, mean, equivalent, overloaded)
 
 
-def _log_life(cycles: list[_Cycle]) -> Array:
+def _log_life(stresses: list[_Cycles]) -> Array:
     """A cycle whose peak reaches the static strength fails at once, whatever the curve says."""
-    first, *second = ((cycle.curve.law, cycle.equivalent) for cycle in cycles)
+    first, *second = ((each.curve.law, each.equivalent) for each in stresses)
     life = combined_log_life(first, second[0]) if second else first[0].log_life(first[1])
-    return np.where(np.any([cycle.overloaded for cycle in cycles], axis=0), 0.0, np.minimum(life, LONGEST))
+    return np.where(np.any([each.overloaded for each in stresses], axis=0), 0.0, life)
 
 
-def _block_damage(block: DutyBlock, number: int, cycles: list[_Cycle], leading: int) -> BlockDamage:
-    cycle, life = cycles[leading], float(10 ** _log_life(cycles)[0])
-    return BlockDamage(
-        name=block.name or f"block {number}",
-        cycles=block.cycles,
-        amplitude=float(cycle.amplitude[0]),
-        mean=float(cycle.mean[0]),
-        equivalent_amplitude=float(cycle.equivalent[0]) if np.isfinite(cycle.equivalent[0]) else None,
-        cycles_to_failure=life,
-        extrapolated=cycle.curve.law.extrapolates(life),
-        overloaded=any(each.overloaded[0] for each in cycles),
-    )
+def _block_damages(duty: Duty, stresses: list[_Cycles], leading: _Cycles) -> Iterator[BlockDamage]:
+    lives = (10 ** _log_life(stresses)[:, 0]).tolist()
+    for index, (block, life) in enumerate(zip(duty.blocks, lives, strict=True)):
+        equivalent = float(leading.equivalent[index, 0])
+        yield BlockDamage(
+            name=block.name or f"block {index + 1}",
+            cycles=block.cycles,
+            amplitude=float(leading.amplitude[index, 0]),
+            mean=float(leading.mean[index, 0]),
+            equivalent_amplitude=equivalent if math.isfinite(equivalent) else None,
+            cycles_to_failure=life,
+            extrapolated=leading.curve.law.extrapolates(life),
+            overloaded=any(each.overloaded[index, 0] for each in stresses),
+        )

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from shaftfe.analysis import fatigue_sites
-from shaftfe.analysis.fatigue_damage import Curves, weakest_place
+from shaftfe.analysis.fatigue_damage import Curves, Duty, weakest_place
 from shaftfe.analysis.fatigue_results import TORQUE, Curve, FatigueResult, Place
 from shaftfe.analysis.fatigue_sites import Site
 from shaftfe.analysis.job import Job
@@ -78,9 +78,10 @@ def _joint_sites(job: Job, mesh: int) -> Iterator[Site]:
 def _weakest_places(case: Case, sites: Iterable[Site], curves: Curves) -> tuple[Place, ...]:
     """One for each part, material and way of failing, the most damaged first."""
     worst: dict[tuple[object, ...], Place] = {}
+    duty = Duty.of(case)
     for site in sites:
         key = (site.description, site.material, *site.stresses)
-        place = weakest_place(case, site, curves)
+        place = weakest_place(case, duty, site, curves)
         if place and (key not in worst or place.damage > worst[key].damage):
             worst[key] = place
     return tuple(sorted(worst.values(), key=lambda place: -place.damage))
@@ -105,9 +106,10 @@ def _life_warnings(critical: Place, mesh_error: float | None) -> Iterator[str]:
     ]
     if beyond and (valid := critical.curve.law.valid_cycles):
         share = sum(block.damage for block in beyond) / critical.damage
+        amount, names = f"{share:.0%}" if share >= 0.01 else "under 1%", [block.name for block in beyond]
         yield (
-            f"The life is extrapolated. The tests span {valid[0]:.3g} to {valid[1]:.3g} cycles, and "
-            f"{share:.0%} of the damage comes from outside them: {_listed([block.name for block in beyond])}."
+            f"The life is extrapolated. The tests span {valid[0]:,.0f} to {valid[1]:,.0f} cycles, and "
+            f"{amount} of the damage comes from outside them: {_listed(names)}."
         )
     if critical.extrapolated is None:
         yield "The life may be extrapolated: the range of the curve's tests is not given. Add valid_cycles."

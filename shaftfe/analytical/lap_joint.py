@@ -110,14 +110,15 @@ class LapJoint:
             method="Uniform shear",
             source="Equilibrium",
             expected_error=0.02,
-            failed=self._shaped,
+            failed=self._unlike_a_lap,
             unsafe_when="never",
         )
 
     def stiffness(self) -> Estimate:
         """From the fitting's outer face to the sleeve's tip, N m/rad."""
         twist = float(self._lap("torsion", self.s, True).motions()[-1, 0])
-        return self._estimate(1 / twist, "torsion", expected_error=0.05, unsafe_when="high")
+        error = 0.05 + 0.05 * self.softness("torsion")
+        return self._estimate(1 / twist, "torsion", expected_error=error, unsafe_when="high")
 
     def transfer_length(self) -> Estimate:
         """`transfer_length` of the shear in torsion, which sets the useful overlap."""
@@ -141,21 +142,24 @@ class LapJoint:
         return Laminate.of(self.case.materials, self.shape.tube.stack)
 
     @property
-    def _shaped(self) -> tuple[str, ...]:
+    def _unlike_a_lap(self) -> tuple[str, ...]:
         joint = self.shape.joint
         is_round = joint.section == "round" or (joint.section == "elliptical" and joint.axis_ratio == 1)
-        return broken((not is_round, f"the section is {joint.section}, and the formula is for a round one"))
+        thinner, thicker = sorted((self.shape.tube.wall_thickness, joint.fitting_thickness))
+        thickest_bond = self._bonds("torsion", self.s, False)[1].max() * self.adhesive.G
+        return broken(
+            (not is_round, f"the section is {joint.section}, and the formula is for a round one"),
+            (thickest_bond > thinner / 2, "the bond is over half as thick as an adherend"),
+            (joint.overlap < 3 * thicker, "the overlap is under three times an adherend's thickness"),
+        )
 
     def _estimate(self, value: float, loading: Loading, **verdict: Any) -> Estimate:
         section = self._tube_section(self.s[-1:])[0]
         coupling = 1 - 1 / (section[2, 2] * np.linalg.inv(section)[2, 2])
-        softness, joint = self.softness(loading), self.shape.joint
-        thinnest = min(self.shape.tube.wall_thickness, joint.fitting_thickness)
-        thickest_bond = self._bonds(loading, self.s, False)[1].max() * self.adhesive.G
-        failed = self._shaped + broken(
+        softness = self.softness(loading)
+        failed = self._unlike_a_lap + broken(
             (softness > 2, f"the adherends shear {softness:.1f} times as much as the adhesive"),
             (coupling > 0.05, "the lay-up is unbalanced, so torque stretches the tube against the sleeve"),
-            (thickest_bond > thinnest / 2, "the bond is over half as thick as an adherend"),
         )
         return Estimate(
             value=value, method=f"Shear lag in {loading}", source=SOURCE, failed=failed, **verdict

@@ -111,7 +111,7 @@ class Joint(Table):
         for end in self._ends:
             yield from self._length_faults(case, end)
             tube = _tube_at(case, end)
-            yield from self._fit_faults(tube)
+            yield from list(self._fit_faults(tube)) or self._blend_faults(tube)
             yield from self._scarf_faults(tube)
             yield from self._expansion_faults(case, tube)
 
@@ -190,11 +190,26 @@ class Joint(Table):
                 "Give a ratio nearer 1, or a thinner sleeve.",
             )
 
-    def _sharpest_radius(self, tube: Tube) -> float:
-        """b^2 / a of the ellipse with the tube's perimeter, by Ramanujan's formula for the perimeter."""
+    def _blend_faults(self, tube: Tube) -> Iterator[Fault]:
+        """The blend may slope by 45 degrees at most, and bend to no smaller a radius than the wall."""
+        if self.section == "round":
+            return
+        if self.section == "hexagonal":
+            sunk = (1 - math.pi / 12**0.5) * (tube.mean_radius - self.corner(tube))
+        else:
+            sunk = tube.mean_radius - self.axis_ratio * self._major_radius(tube)
+        least = max(1.5 * sunk, math.sqrt(6 * max(sunk, 0) * tube.wall_thickness))
+        if self.reach(tube) - self.overlap < least:
+            problem = f"The wall cannot move {_mm(sunk)} from the {self.section} section in so short a blend."
+            yield Fault("blend_length", problem, f"Give more than {_mm(least)}.")
+
+    def _major_radius(self, tube: Tube) -> float:
+        """Of the ellipse with the tube's perimeter, by Ramanujan's formula for the perimeter."""
         ratio = self.axis_ratio
-        major = 2 * tube.mean_radius / (3 * (1 + ratio) - math.sqrt((3 + ratio) * (1 + 3 * ratio)))
-        return major * ratio**2
+        return 2 * tube.mean_radius / (3 * (1 + ratio) - math.sqrt((3 + ratio) * (1 + 3 * ratio)))
+
+    def _sharpest_radius(self, tube: Tube) -> float:
+        return self._major_radius(tube) * self.axis_ratio**2
 
     def _scarf_faults(self, tube: Tube) -> Iterator[Fault]:
         full = self._scarfed_thickness(tube)

@@ -147,7 +147,7 @@ def _through(shape: JointShape, stations: Array, fineness: float) -> tuple[Array
     sleeve += wall[-1] + joint.bond_thickness
     uncut = {"inner_sleeve": -sleeve[::-1], "tube": wall, "outer_sleeve": sleeve}
     # An odd number of layers puts the bond's mid-surface inside an element, away from the singular corners.
-    bond = np.linspace(0, 1, 2 * int(1.4 * fineness) + 2)
+    bond = np.linspace(0, 1, 2 * int(2 * fineness + 0.05) + 2)
     names = [part.name for part in shape.parts]
     names.insert(2 if "inner" in joint.sides else 0, "tube")
     lines: list[Array] = []

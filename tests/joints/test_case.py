@@ -34,6 +34,7 @@ def test_an_impossible_joint_exits_with_2_and_names_the_key(tmp_path, key, value
         ({"joint.scarf_length": 0.01, "joint.scarf_tip": 0.003}, "joint.scarf_tip", "2.03 mm"),
         ({"joint.section": "hexagonal", "joint.corner_radius": 0.005}, "joint.corner_radius", "5.165 mm"),
         ({"joint.section": "hexagonal", "joint.blend_length": 0.5}, "joint.blend_length", "shorter"),
+        ({"joint.section": "elliptical", "joint.blend_length": 0.002}, "joint.blend_length", "more than"),
         (
             {"joint.section": "elliptical", "joint.axis_ratio": 0.5, "joint.fitting_thickness": 0.009},
             "joint.axis_ratio",

@@ -120,6 +120,7 @@ def test_the_ductile_limit_is_that_of_a_long_elastic_plastic_lap():
         ({"tube.layup": "[30]14"}, "unbalanced"),
         ({"joint.bond_thickness": "0.03 mm"}, "adherends shear"),
         ({"joint.bond_thickness": "2 mm"}, "half as thick"),
+        ({"joint.overlap": "10 mm"}, "three times"),
     ],
 )
 def test_the_estimate_names_the_assumption_that_fails(changes, clause):

@@ -146,6 +146,12 @@ def test_far_from_the_joint_the_plies_carry_the_stresses_of_lamination_theory():
             assert found == pytest.approx(expected[ply, 0], abs=0.03 * np.abs(expected).max())
 
 
+def test_the_unknowns_are_counted_once():
+    solid = solved(bonded(TWO_PLIES), 0.5).solid
+    fixed = np.union1d(solid.mesh.flange, solid.mesh.seam[1])
+    assert solid.unknowns == 3 * (len(solid.mesh.points) - len(fixed))
+
+
 def test_a_positive_torque_stretches_the_positive_plies():
     layers = solved(bonded(FOUR_PLIES), 0.7).adherends
     signs = {layer.ply: np.sign(layer.unit[TORQUE, -1, 0, 0, 0]) for layer in layers if layer.ply}

@@ -87,7 +87,7 @@ def solve_joint(layers: Layers, *, bending: bool = False, report: Report = lambd
     if bending:
         turning = _solve(K, ties, 1, moment[:, None], report)
         displacements = np.hstack([displacements, turning.real, turning.imag])
-    return JointSolid(layers, displacements, 3 * len(ties.dissection.order))
+    return JointSolid(layers, displacements, len(ties.dissection.order))
 
 
 def section_loads(layers: Layers, station: int) -> tuple[Array, Array, Array]:
