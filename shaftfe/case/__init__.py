@@ -9,7 +9,7 @@ from shaftfe.case.keys import kind_of, value_at, with_values
 from shaftfe.case.loads import EccentricityPoint, Loads
 from shaftfe.case.materials import IsotropicMaterial, Material, PlyDamping, PlyMaterial
 from shaftfe.case.mesh import GroupWall, MeshOptions
-from shaftfe.case.optimize import OptimizeOptions
+from shaftfe.case.optimize import LayupOptions, OptimizeOptions
 from shaftfe.case.options import ModalOptions, StaticOptions
 from shaftfe.case.reader import load_case, loads_case
 from shaftfe.case.requirements import Requirements
@@ -28,6 +28,7 @@ __all__ = [
     "GroupWall",
     "IsotropicMaterial",
     "Joint",
+    "LayupOptions",
     "Loads",
     "Material",
     "MeshOptions",

@@ -6,7 +6,7 @@ normal crossed with that, so a layer's angle is `Layer.solver_angle`.
 
 from __future__ import annotations
 
-from shaftfe.output.decks.deck import Hub, Step
+from shaftfe.output.decks.deck import SWAY_Y, SWAY_Z, Hub, Step
 from shaftfe.output.decks.keywords import KeywordDeck, Lines, data, listed
 from shaftfe.output.decks.words import by_section, comments
 
@@ -16,7 +16,6 @@ _NEGLIGIBLE = 1e-15
 
 class AbaqusDeck(KeywordDeck):
     triangle, brick, tie_options = "STRI65", "C3D20R", "ADJUST=NO"
-    least_mass = _NEGLIGIBLE
 
     def sections(self) -> Lines:
         for count, (section, elements) in enumerate(by_section(self.deck.shells).items(), 1):
@@ -28,16 +27,31 @@ class AbaqusDeck(KeywordDeck):
                 yield data(layer.thickness, 3, self.materials[layer.material], layer.solver_angle)
 
     def hub(self, hub: Hub) -> Lines:
-        name, number = hub.name.upper(), self.numbers[hub.node]
-        yield from (f"*NSET, NSET={name}", data(number))
-        yield from self.point_element("ROTARYI", f"{name}_INERTIA", number)
-        polar, diametral = (max(value, _NEGLIGIBLE) for value in (hub.polar_inertia, hub.diametral_inertia))
-        yield from (f"*ROTARY INERTIA, ELSET={name}_INERTIA", data(polar, diametral, diametral))
+        yield from (f"*NSET, NSET={hub.name.upper()}", data(self.numbers[hub.node]))
 
-    def rigid_connections(self) -> Lines:
-        for hub in (hub for hub in self.deck.hubs if hub.rigid):
-            yield f"*KINEMATIC COUPLING, REF NODE={self.numbers[hub.node]}"
-            yield f"{hub.name.upper()}_RING, 1, 6"
+    def _on_hub(self, hub: Hub) -> Lines:
+        name, number = hub.name.upper(), self.numbers[hub.node]
+        inertias = (hub.mass, hub.polar_inertia, hub.diametral_inertia)
+        mass, polar, diametral = (max(value, _NEGLIGIBLE) for value in inertias)
+        elements = [
+            ("MASS", "MASS", "MASS", [data(mass)]),
+            ("ROTARYI", "INERTIA", "ROTARY INERTIA", [data(polar, diametral, diametral)]),
+        ]
+        for axis, motion, stiffness in zip("YZ", (SWAY_Y, SWAY_Z), hub.springs, strict=True):
+            if stiffness:
+                elements.append(("SPRING1", f"SPRING_{axis}", "SPRING", [data(motion + 1), data(stiffness)]))
+        for kind, suffix, keyword, values in elements:
+            yield from (
+                f"*ELEMENT, TYPE={kind}, ELSET={name}_{suffix}",
+                data(next(self.new_elements), number),
+            )
+            yield from (f"*{keyword}, ELSET={name}_{suffix}", *values)
+        if hub.rigid:
+            yield from (f"*KINEMATIC COUPLING, REF NODE={number}", f"{name}_RING, 1, 6")
+
+    def attachments(self) -> Lines:
+        for hub in self.deck.hubs:
+            yield from self._on_hub(hub)
         if len(self.deck.links):
             yield from comments("**", "Steps in radius: each node follows its radial neighbour")
             yield "*MPC"

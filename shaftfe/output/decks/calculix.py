@@ -1,8 +1,8 @@
 """The CalculiX dialect.
 
 CalculiX has no ply angles, no rigid body on shell nodes and no rotations on a lone node. So every strip of
-elements gets an orientation for each angle, rigid discs are made as `carriers.py` tells, and a hub's
-rotations are the displacements of two more nodes.
+elements gets an orientation for each angle, a hub's rotations are the displacements of two more nodes,
+and rigid discs, springs and masses are made as `carriers.py` tells.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ import numpy as np
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.case import IsotropicMaterial
-from shaftfe.output.decks.carriers import carriers
+from shaftfe.output.decks.carriers import Carriers
 from shaftfe.output.decks.deck import TILT_Y, TWIST, Deck, Hub, Layer, Section, Shells, Step
 from shaftfe.output.decks.keywords import KeywordDeck, Lines, data, element_lines, listed
 from shaftfe.output.decks.words import comments
@@ -32,8 +32,8 @@ class CalculixDeck(KeywordDeck):
         """The nodes whose displacements are each hub's twist, and its two tilts."""
         thickest = max(section.thickness for group in deck.shells for section in set(group.sections))
         self.tie_options = f"POSITION TOLERANCE={thickest:.4e}"
-        self._carriers = carriers(deck, len(deck.points), thickest)
-        more = sum(len(carrier.points) for carrier in self._carriers)
+        carriers = Carriers(deck, thickest)
+        self._carriers, more = carriers.all, carriers.end - len(deck.points)
         self.numbers = np.append(self.numbers, last + 2 * len(deck.hubs) + 1 + np.arange(more))
 
     def motion(self, node: int, motion: int) -> tuple[int, int]:
@@ -77,36 +77,39 @@ class CalculixDeck(KeywordDeck):
         yield from ("*NODE", data(twist, *centre), data(tilt, *centre))
         yield from (f"*NSET, NSET={name}", data(self.numbers[hub.node], twist, tilt))
         yield from ("*BOUNDARY", data(twist, 2, 3), data(tilt, 1, 1))
-        yield from self.point_mass(f"{name}_POLAR", twist, hub.polar_inertia)
-        yield from self.point_mass(f"{name}_DIAMETRAL", tilt, hub.diametral_inertia)
 
-    def rigid_connections(self) -> Lines:
-        if self._carriers:
-            softest = min(material.elastic.G23 for material in self.deck.materials.values())
-            yield from comments(
-                "**", "Rigid ends and steps: each edge is tied to bricks that have no stiffness"
-            )
-            yield from (
-                "*MATERIAL, NAME=0_CARRIER",
-                "*ELASTIC",
-                data(1e-6 * softest, 0.0),
-                "*DENSITY",
-                data(1e-12),
-            )
+    def attachments(self) -> Lines:
         for carrier in self._carriers:
-            name, count = carrier.name.upper(), carrier.cells.shape[1]
+            name = carrier.name.upper()
+            yield from comments("**", f"{name}: {carrier.about}")
             yield "*NODE"
             for number, point in zip(self.numbers[carrier.start :], carrier.points, strict=False):
                 yield data(number, *np.round(point, 14))
-            yield f"*ELEMENT, TYPE=C3D{count}, ELSET={name}"
+            yield f"*ELEMENT, TYPE=C3D{carrier.cells.shape[1]}, ELSET={name}"
             for cell in self.numbers[carrier.cells]:
                 yield from element_lines(next(self.new_elements), cell[None])
-            yield f"*SOLID SECTION, ELSET={name}, MATERIAL=0_CARRIER"
+            # No label of a user's material starts with a digit.
+            yield from (f"*MATERIAL, NAME=0_{name}", "*ELASTIC", data(carrier.modulus, 0.0))
+            yield from ("*DENSITY", data(carrier.density))
+            yield f"*SOLID SECTION, ELSET={name}, MATERIAL=0_{name}"
             yield from self.equations(carrier.equations)
-            yield from (f"*SURFACE, NAME={name}_FACE, TYPE=ELEMENT", f"{name}, S1")
-            yield f"*SURFACE, NAME={name}_EDGE, TYPE=ELEMENT"
-            yield from (data(element, f"S{side + 3}") for element, side in _sides_on(self.deck, carrier.edge))
-            yield from (f"*TIE, NAME={name}_TIE, {self.tie_options}", f"{name}_EDGE, {name}_FACE")
+            yield from self.boundary(carrier.held)
+            if carrier.edge is not None:
+                yield from self._tied(name, carrier.edge)
+
+    def _tied(self, name: str, edge: Indices) -> Lines:
+        yield from (f"*SURFACE, NAME={name}_FACE, TYPE=ELEMENT", f"{name}, S1")
+        yield f"*SURFACE, NAME={name}_EDGE, TYPE=ELEMENT"
+        yield from (data(element, f"S{side + 3}") for element, side in _sides_on(self.deck, edge))
+        yield from (f"*TIE, NAME={name}_TIE, {self.tie_options}", f"{name}_EDGE, {name}_FACE")
+
+    def steps(self) -> Iterator[Step]:
+        """A buckling step spoils the static state that it starts from, so each gets the preload anew."""
+        preload = next((step for step in self.deck.steps if step.kind == "static"), None)
+        for before, step in zip((None, *self.deck.steps), self.deck.steps, strict=False):
+            if step.preloaded and preload and before is not preload:
+                yield preload
+            yield step
 
     def step(self, step: Step) -> Lines:
         yield "*STEP, PERTURBATION" if step.preloaded else "*STEP"

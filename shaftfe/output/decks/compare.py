@@ -20,7 +20,7 @@ MOST_ELEMENTS = 10_000
 """Beyond this CalculiX takes gigabytes and many minutes."""
 
 _Answers = Mapping[str, list[float]]
-_SOURCE = "CalculiX, with S8R composite shells on the same mesh"
+_SOURCE = "CalculiX, with S8R composite shells"
 
 
 def compare(
@@ -69,8 +69,8 @@ def _check(quantity: str, label: str, ours: float | None, theirs: float | None, 
         return check
     reason = (
         f"The two differ by {abs(check.deviation):.1%} where at most {EXPECTED_ERROR:.0%} is expected. "
-        "CalculiX's elements can need a finer mesh: try a smaller mesh.tolerance, and trust neither until "
-        "they agree."
+        "CalculiX's elements can need a finer mesh than shaftfe's, above all around the tube: refine it, and "
+        "trust neither until they agree."
     )
     return replace(check, verdict="disagrees", reason=f"{reason} {note}".strip())
 

@@ -1,4 +1,4 @@
-"""The deck that repeats one of shaftfe's analyses, on the mesh on which that analysis converged."""
+"""The deck that repeats one of shaftfe's analyses, from the mesh on which that analysis converged."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from shaftfe.case import Case
 from shaftfe.mesh.shell_mesh import ShellMesh
 from shaftfe.models.restraint import anchor_end, lateral_freedoms
 from shaftfe.output.decks.deck import CannotCarry, Deck, Step
+from shaftfe.output.decks.facets import fine_enough
 from shaftfe.output.decks.hubs import deck_hubs
 from shaftfe.output.decks.parts import adhesive_elements, wall_elements
 from shaftfe.output.decks.welding import welded
@@ -28,6 +29,7 @@ _BUCKLING_MODES = 4
 def build_deck(case: Case, result: AnalysisResult, most_elements: int = MOST_ELEMENTS) -> Deck:
     """The job for a `static`, `buckling` or `modal` result of this case."""
     sector, steps = _plan(case, result)
+    sector = fine_enough(case, sector, buckling=isinstance(result, BucklingResult))
     if (count := sector.sectors * sum(len(patch.cells) for patch in sector.patches)) > most_elements:
         raise CannotCarry(
             f"The whole mesh has {count:,} elements, above the limit of {most_elements:,}. "
@@ -122,9 +124,7 @@ def _is_resolved(result: BucklingResult) -> bool:
     """Whether the torque's mesh shows the compression mode too, which may have far shorter waves."""
     assert result.compression and result.compression.shape and result.positive.shape
     own, other = result.compression.shape.mesh, result.positive.shape.mesh
-    return result.compression.waves == 1 or (
-        own.around <= other.around and len(own.points) <= len(other.points)
-    )
+    return own.around <= other.around and len(own.points) <= len(other.points)
 
 
 def _notes(case: Case) -> tuple[str, ...]:

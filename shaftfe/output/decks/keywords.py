@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from shaftfe.case import IsotropicMaterial
-from shaftfe.output.decks.deck import SLIDE, SWAY_Y, SWAY_Z, TWIST, Adhesive, Deck, Equation, Hub, Step
+from shaftfe.output.decks.deck import SLIDE, TWIST, Adhesive, Deck, Equation, Hub, Step
 from shaftfe.output.decks.words import comments, labels, node_numbers, plain
 
 Lines = Iterator[str]
@@ -42,7 +42,6 @@ class KeywordDeck(ABC):
     triangle: str
     brick: str
     tie_options: str
-    least_mass = 0.0
 
     def __init__(self, deck: Deck) -> None:
         self.deck, self.numbers = deck, node_numbers(deck)
@@ -58,14 +57,17 @@ class KeywordDeck(ABC):
 
     @abstractmethod
     def hub(self, hub: Hub) -> Lines:
-        """Its own nodes and its rotary inertia."""
+        """The set of its own nodes."""
 
     @abstractmethod
-    def rigid_connections(self) -> Lines:
-        """The rigid end discs, and the links across steps in radius."""
+    def attachments(self) -> Lines:
+        """The hubs' springs, masses and rigid discs, and the links across steps in radius."""
 
     @abstractmethod
     def step(self, step: Step) -> Lines: ...
+
+    def steps(self) -> Iterator[Step]:
+        return iter(self.deck.steps)
 
     def motion(self, node: int, motion: int) -> tuple[int, int]:
         """A motion as the file names it: a node's number and a degree of freedom."""
@@ -82,9 +84,9 @@ class KeywordDeck(ABC):
         for adhesive in deck.adhesives:
             yield from self.bond(adhesive)
         for hub in deck.hubs:
-            yield from self.attachments(hub)
-        yield from self.rigid_connections()
-        for step in deck.steps:
+            yield from self.cross_section(hub)
+        yield from self.attachments()
+        for step in self.steps():
             yield from comments("**", step.about)
             yield from self.step(step)
             yield "*END STEP"
@@ -123,30 +125,20 @@ class KeywordDeck(ABC):
             yield f"*TIE, NAME={name}_TIE_{side}, {self.tie_options}"
             yield f"{name}_{side}, {name}_ON_{side}"
 
-    def attachments(self, hub: Hub) -> Lines:
+    def cross_section(self, hub: Hub) -> Lines:
         name, number = hub.name.upper(), self.numbers[hub.node]
         yield from comments("**", f"{name}: node {number} on the axis stands for this cross-section")
         yield f"*NSET, NSET={name}_RING"
         yield from listed(self.numbers[hub.ring])
         yield from self.hub(hub)
         yield from self.equations(hub.equations)
-        if hub.held:
+        yield from self.boundary([(hub.node, motion) for motion in hub.held])
+
+    def boundary(self, held: Sequence[tuple[int, int]]) -> Lines:
+        if held:
             yield "*BOUNDARY"
-            for node, freedom in (self.motion(hub.node, motion) for motion in hub.held):
-                yield data(node, freedom, freedom)
-        for axis, motion, stiffness in zip("YZ", (SWAY_Y, SWAY_Z), hub.springs, strict=True):
-            if stiffness:
-                yield from self.point_element("SPRING1", f"{name}_SPRING_{axis}", number)
-                yield from (f"*SPRING, ELSET={name}_SPRING_{axis}", data(motion + 1), f"{stiffness:.10e}")
-        yield from self.point_mass(f"{name}_MASS", number, max(hub.mass, self.least_mass))
-
-    def point_element(self, kind: str, name: str, node: int) -> Lines:
-        yield from (f"*ELEMENT, TYPE={kind}, ELSET={name}", data(next(self.new_elements), node))
-
-    def point_mass(self, name: str, node: int, mass: float) -> Lines:
-        if mass:
-            yield from self.point_element("MASS", name, node)
-            yield from (f"*MASS, ELSET={name}", data(mass))
+        for node, freedom in (self.motion(*each) for each in held):
+            yield data(node, freedom, freedom)
 
     def equations(self, equations: Iterable[Equation]) -> Lines:
         for index, equation in enumerate(equations):

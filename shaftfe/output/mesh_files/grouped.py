@@ -12,8 +12,6 @@ from shaftfe.errors import CaseError, Fault
 from shaftfe.mesh.shell_mesh import ShellMesh
 from shaftfe.output.decks.welding import welded
 
-MOST_ELEMENTS = 500_000
-
 _SIDES = {
     "quad9": ("line3", [(0, 1, 4), (1, 2, 5), (2, 3, 6), (3, 0, 7)]),
     "quad8": ("line3", [(0, 1, 4), (1, 2, 5), (2, 3, 6), (3, 0, 7)]),
@@ -99,17 +97,11 @@ def _shell(case: Case) -> GroupedMesh:
 
 def _whole_shell(case: Case) -> ShellMesh:
     from shaftfe.analysis import thickness
-    from shaftfe.models.shell.plan import automatic_plan, fixed_plan
-    from shaftfe.models.shell.walls import segment_laminates
+    from shaftfe.models.shell.plan import whole_mesh
 
     if not thickness.shell_buckles(case):
         raise CaseError(Fault("tube", "The wall is too thick to be a shell.", "Use --model beam."))
-    plan = automatic_plan(case, segment_laminates(case))
-    plan = fixed_plan(case, plan) or plan
-    if sum(plan.counts) * plan.around > MOST_ELEMENTS:
-        problem = f"{plan.describe()} are more than the limit of {MOST_ELEMENTS:,} for a mesh file."
-        raise CaseError(Fault("mesh", problem, "Lower along or around."))
-    return plan.mesh(case).whole()
+    return whole_mesh(case)
 
 
 def _beam(case: Case) -> GroupedMesh:

@@ -1,0 +1,140 @@
+"""The real CalculiX runs the decks."""
+
+import json
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from shaftfe.analysis.job import Job
+from shaftfe.case import load_case, load_example, with_values
+from shaftfe.errors import SolveError
+from shaftfe.output.decks.ccx import run_calculix
+from shaftfe.output.decks.compare import compare
+from shaftfe.output.decks.facets import stiffness_loss
+
+pytestmark = pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX")
+slow = pytest.mark.slow
+ALL = ("static", "buckling", "modal")
+MESHES = Path(__file__).parents[2] / "meshes"
+
+
+def agreeing(case, *analyses):
+    job = Job(case)
+    checks = compare(case, {name: job.result(name) for name in analyses})
+    assert {check.quantity.partition(".")[0] for check in checks} == set(analyses)
+    assert {check.label: check.deviation for check in checks if not abs(check.deviation) < 0.03} == {}
+    return {check.quantity: check for check in checks}
+
+
+def test_an_unbalanced_tube_agrees_and_has_the_same_weaker_direction(unbalanced):
+    checks = agreeing(unbalanced, *ALL)
+    positive, negative = (checks[f"buckling.{side}.torque_Nm"] for side in ("positive", "negative"))
+    assert positive.fe < 0.9 * negative.fe
+    assert positive.analytical < 0.9 * negative.analytical
+    assert "this direction the weaker too" in positive.reason
+
+
+def test_a_bonded_shaft_agrees(bonded):
+    agreeing(bonded, *ALL)
+
+
+def test_springs_masses_bearings_and_discs_agree(rotor):
+    agreeing(rotor, "static", "modal")
+
+
+def test_a_held_force_acts_when_the_second_end_is_the_anchor(unbalanced):
+    cantilever = with_values(unbalanced, {"supports.ends": ["free", "clamped"]})
+    alone = Job(cantilever).result("buckling")
+    checks = agreeing(
+        with_values(cantilever, {"loads.axial_force": -0.5 * alone.compression.load}), "buckling"
+    )
+    assert checks["buckling.positive.torque_Nm"].analytical < 0.95 * alone.positive.load
+
+
+def stepped(case):
+    first = case.tube[0].replace(length=0.3, inner_diameter=0.055)
+    return with_values(
+        case, {"tube": [first, first.replace(layup="[<45|20>/15/-15/-45/90]")], "mesh.along": 16}
+    )
+
+
+def test_a_step_in_radius_with_a_steered_ply_agrees(unbalanced):
+    agreeing(stepped(unbalanced), "static", "modal")
+
+
+def test_a_shaft_that_can_swing_has_a_static_deck(unbalanced):
+    agreeing(with_values(unbalanced, {"supports.ends": ["pinned", "free"]}), "static")
+
+
+def test_a_wrong_answer_is_reported_as_a_disagreement(unbalanced):
+    result = Job(unbalanced).result("static")
+    wrong = replace(result, torsional_stiffness_Nm_per_rad=1.05 * result.torsional_stiffness_Nm_per_rad)
+    assert [check.verdict for check in compare(unbalanced, {"static": wrong})] == ["disagrees"]
+
+
+def test_stiff_fibres_get_more_elements_around():
+    case = with_values(load_example("supercritical"), {"tube.layup": "[45/-15/15]", "mesh.along": 12})
+    assert stiffness_loss(case, 24) > 0.02
+    assert abs(agreeing(case, "static")["static.torsional_stiffness_Nm_per_rad"].deviation) < 0.015
+
+
+def test_any_title_and_material_names_run(unbalanced):
+    ply = unbalanced.materials["K63712"]
+    materials = {"a,b\n*STEP": ply, "a b *step": ply.replace(density=1000), "炭素": ply}
+    plies = [{"material": name, "angle": 30, "thickness": 8e-4} for name in materials]
+    title = "*END STEP\n=1+1 <b>é</b>,"
+    agreeing(with_values(unbalanced, {"materials": materials, "tube.plies": plies, "title": title}), "static")
+
+
+def test_a_failed_run_is_an_error_with_the_solvers_words(unbalanced, deck_of):
+    deck = deck_of(unbalanced, "static")
+    with pytest.raises(SolveError, match=r"CalculiX failed .*\*ERROR"):
+        run_calculix(replace(deck, hubs=(replace(deck.hubs[0], held=(40,)), *deck.hubs[1:])))
+
+
+def test_the_command_adds_calculix_to_the_cross_checks(command, unbalanced):
+    code, out, _ = command("run", unbalanced, "--only", "static", "--compare", "calculix", "--json")
+    assert code == 0
+    assert [c["verdict"] for c in json.loads(out)["checks"] if c["method"] == "CalculiX"] == ["agrees"]
+
+
+@slow
+@pytest.mark.parametrize(
+    "ends", [["diaphragm", "diaphragm"], ["clamped", "diaphragm"], ["clamped", "free"], ["free", "free"]]
+)
+def test_every_kind_of_end_agrees(unbalanced, ends):
+    case = with_values(unbalanced, {"supports.ends": ends, "mesh.along": 16, "mesh.around": 16})
+    agreeing(case, *(name for name in ALL if not Job(case).missing(name)))
+
+
+@slow
+def test_attachments_and_steps_agree_in_buckling(rotor, unbalanced):
+    for case in (rotor, stepped(unbalanced)):
+        agreeing(with_values(case, {"mesh.along": 24, "mesh.around": 16}), "buckling")
+
+
+@slow
+@pytest.mark.parametrize(
+    "joint",
+    [
+        {"type": "double_lap"},
+        {"side": "outside", "fitting_extension": 0.0},
+        {"scarf_length": 0.015, "scarf_on": "tube"},
+        {"scarf_length": 0.015, "scarf_on": "sleeve"},
+        {"type": "double_lap", "scarf_length": 0.015},
+        {"end": "second", "flange_mass": 0.5, "flange_polar_inertia": 4e-4, "flange_diametral_inertia": 2e-4},
+        {"section": "elliptical"},
+    ],
+    ids=lambda joint: "-".join(map(str, joint.values())),
+)
+def test_every_kind_of_joint_agrees(bonded, joint):
+    values = {f"joint.{key}": value for key, value in joint.items()}
+    agreeing(with_values(bonded, values | {"mesh.along": 28, "mesh.around": 16}), "static", "modal")
+
+
+@slow
+@pytest.mark.parametrize("name", ["taper", "bonded_end", "hole"])
+def test_a_users_mesh_agrees(name):
+    agreeing(load_case(MESHES / f"{name}.toml"), "static")
