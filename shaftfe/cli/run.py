@@ -46,16 +46,19 @@ def run(
         run_folder.check(out)
     with output_to_standard_error(), common.progress() as progress:
         solution = api.solve(loaded, common.names(only), compare, progress)
+    # The files come first, so that `| head` cannot cut them off. If they fail, the summary is still shown.
+    try:
+        if out is not None:
+            with output_to_standard_error(), common.progress() as progress:
+                written = run_folder.write(solution, out, Units(units), progress)
+    finally:
+        if not json:
+            common.show(summary.sections(solution, Units(units)), units)
     if json:
         for warning in solution.warnings:
             common.tell(f"Warning: {warning}")
-    else:
-        common.show(summary.sections(solution, Units(units)), units)
-    if out is not None:
-        with output_to_standard_error(), common.progress() as progress:
-            written = run_folder.write(solution, out, Units(units), progress)
-        (common.tell if json else print)(f"\n{run_folder.directions(out, written)}")
-    if json:
         common.show_json(solution.to_dict())
+    if out is not None:
+        (common.tell if json else print)(f"\n{run_folder.directions(out, written)}")
     if strict and not solution.passed:
         raise typer.Exit(1)

@@ -23,10 +23,10 @@ _EXPLANATION = (
 
 
 def brief_checks(checks: Sequence[Check], units: Units) -> Section:
-    """A row for each check that calls for attention, and a list of the methods that simply agree."""
+    """The checks that call for attention, gravest first, and a list of the methods that simply agree."""
     agreeing: dict[str, list[float]] = {}
     rows = []
-    for check in checks:
+    for check in sorted(checks, key=lambda check: (check.verdict != "disagrees", not check.unsafe)):
         if check.verdict == "agrees" and not check.unsafe:
             agreeing.setdefault(check.method, []).append(check.deviation or 0.0)
         elif check.deviation is not None or check.unsafe or check.verdict == "disagrees":
@@ -36,7 +36,7 @@ def brief_checks(checks: Sequence[Check], units: Units) -> Section:
             )
             rows.append((check.label, check.method, deviation, _verdict(check), mark))
     columns = [Column("Quantity"), Column("Method"), Column("Off by"), Column("Verdict"), Column("")]
-    blocks: list[Block] = [Table(columns, rows)]
+    blocks: list[Block] = [Table(columns, rows, terminal_rows=8)]
     if any(row[-1] for row in rows):
         blocks.append(Paragraph("! errs on the unsafe side. --json and --out give the reasons.", "quiet"))
     if agreeing:

@@ -56,6 +56,8 @@ def section(case: Case, units: Units) -> Section:
         f"Keys are those of the case file. {_DERIVED} marks a value derived from the others, "
         f"and {_DEFAULT} a default that was assumed. All else was given."
     )
+    if any(material.library for material in case.materials.values()):
+        legend += " A material that names a library entry takes from there what the case leaves out."
     blocks: list[Block] = [Paragraph(legend, "quiet")]
     for kind, caption in (
         (tables.PlyMaterial, "Ply materials"),

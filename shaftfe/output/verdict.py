@@ -162,11 +162,11 @@ def _key_figures(solution: Solution, units: Units) -> Paragraph:
     if "modal" in results and (bending := results["modal"].first("bending")):
         figures.append(f"First bending frequency {units.show(bending.frequency_Hz, 'frequency')}.")
     rotor = results["rotor"].to_dict() if "rotor" in results else {}
-    forward = [
-        found["speed_rpm"] for found in rotor.get("critical_speeds", ()) if found["whirl"] == "forward"
-    ]
-    if forward:
-        figures.append(f"First forward critical speed {units.show(min(forward), 'rpm')}.")
+    criticals = rotor.get("critical_speeds", ())
+    if speeds := [
+        found["speed_rpm"] for found in criticals if found["excited"] or found["whirl"] == "forward"
+    ]:
+        figures.append(f"First critical speed {units.show(min(speeds), 'rpm')}.")
     onset, speed = rotor.get("instability_onset_rpm"), solution.case.loads.speed or 0.0
     unstable = onset is not None and onset <= units.convert(speed, "speed")
     if onset is not None:

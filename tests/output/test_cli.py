@@ -107,12 +107,13 @@ def test_no_failure_shows_a_traceback(command, monkeypatch, error, code, told):
     assert "Traceback" not in outcome.err
 
 
-def test_a_closed_pipe_ends_quietly():
+def test_a_closed_pipe_ends_quietly_and_the_files_are_still_written(command):
     reader, writer = os.pipe()
     os.close(reader)
-    ended = subprocess.run([*SHAFTFE, "example", "hybrid"], stdout=writer, stderr=subprocess.PIPE)
+    ended = subprocess.run([*SHAFTFE, *QUICK, "--out", "out"], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
     assert (ended.returncode, ended.stderr) == (141, b"")
+    assert Path("out/results.json").is_file()
 
 
 def test_an_ascii_terminal_gets_plain_spelling(command):

@@ -28,7 +28,7 @@ _CRITERIA = {
     "tsai_hill": "Tsai-Hill",
     "hashin": "Hashin",
 }
-_TABULATED = 40
+_TABULATED = 24
 
 
 def section(result: StaticResult, case: Case, units: Units) -> Section:
