@@ -5,6 +5,7 @@ It knows nothing of shafts. The names in `__all__` are public.
 
 from shaftfe.fem.eigen import Root, lowest_root, lowest_roots, roots_below
 from shaftfe.fem.forms import BatchedForm
+from shaftfe.fem.layers import Layer, laminate_section
 from shaftfe.fem.mitc6 import ElementMITC6
 from shaftfe.fem.mitc9 import ElementMITC9
 from shaftfe.fem.shell_basis import ShellBasis
@@ -15,9 +16,11 @@ __all__ = [
     "BatchedForm",
     "ElementMITC6",
     "ElementMITC9",
+    "Layer",
     "Root",
     "ShellBasis",
     "SurfaceMapping",
+    "laminate_section",
     "lowest_root",
     "lowest_roots",
     "roots_below",

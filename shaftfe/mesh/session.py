@@ -18,10 +18,13 @@ _OPTIONS = {
     "General.NumThreads": 1,
     "General.AbortOnError": 2,
     "Geometry.AutoCoherence": 1,
+    "Geometry.ExtrudeReturnLateralEntities": 1,
+    "Geometry.ScalingFactor": 1,
     "Geometry.Tolerance": 1e-8,
     "Mesh.ElementOrder": 1,
     "Mesh.FlexibleTransfinite": 0,
     "Mesh.HighOrderOptimize": 0,
+    "Mesh.MeshOnlyEmpty": 0,
     "Mesh.MeshOnlyVisible": 0,
     "Mesh.MeshSizeFactor": 1,
     "Mesh.RecombineAll": 0,
@@ -29,6 +32,7 @@ _OPTIONS = {
     "Mesh.ScalingFactor": 1,
     "Mesh.SecondOrderIncomplete": 0,
     "Mesh.SecondOrderLinear": 0,
+    "Mesh.Smoothing": 1,
     "Mesh.SubdivisionAlgorithm": 0,
 }
 

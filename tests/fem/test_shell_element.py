@@ -5,8 +5,10 @@ from skfem.helpers import dot, grad
 
 from shaftfe.errors import InputError
 from shaftfe.fem import (
+    Layer,
     ShellBasis,
     SurfaceMapping,
+    laminate_section,
     lowest_root,
     lowest_roots,
     section_matrix,
@@ -120,3 +122,10 @@ def test_boundary_unknowns_are_found_as_on_any_basis():
 def test_cells_of_another_kind_are_refused():
     with pytest.raises(InputError, match="nodes each"):
         ShellBasis(np.zeros((5, 3)), np.arange(5)[None])
+
+
+def test_one_isotropic_layer_gives_the_textbook_section():
+    layer = Layer(E1=2.6, E2=2.6, G12=1.0, G13=1.0, G23=1.0, nu12=0.3, density=5.0, thickness=0.2, angle=33)
+    section, inertia = laminate_section([layer])
+    assert section == pytest.approx(isotropic(2.6, 0.3, 0.2), abs=1e-12)
+    assert inertia == pytest.approx([1, 0, 0.2**2 / 12])

@@ -8,8 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shaftfe.case import Case
+from shaftfe.errors import CaseError, Fault
 from shaftfe.laminate import Laminate
 from shaftfe.mesh.grading import Grading
+from shaftfe.mesh.imported import imported_mesh
 from shaftfe.mesh.shell import (
     around_step,
     axial_breaks,
@@ -20,6 +22,10 @@ from shaftfe.mesh.shell import (
 )
 from shaftfe.mesh.shell_mesh import ShellMesh
 from shaftfe.models.shell.short_waves import Waves
+from shaftfe.models.shell.walls import segment_laminates
+
+MOST_UNKNOWNS = 1_500_000
+"""In one problem, which then takes about 16 GB."""
 
 _ELEMENTS_PER_WAVE_AROUND = 6
 _ELEMENTS_PER_HALF_WAVE_ALONG = 3
@@ -37,6 +43,13 @@ class MeshPlan:
     """How many times finer than its grading the mesh is."""
 
     def mesh(self, case: Case) -> ShellMesh:
+        """One sector, or the whole if `sectors` is 1. A mesh beyond the limit is refused before it is made."""
+        unknowns = 20 * sum(self.counts) * self.around // (self.sectors or self.around)
+        if unknowns > MOST_UNKNOWNS:
+            problem = (
+                f"{self.describe()} make {unknowns:,} unknowns at once, above the limit of {MOST_UNKNOWNS:,}."
+            )
+            raise CaseError(Fault("mesh", problem, "Lower along or around."), source=case.source)
         return shell_mesh(case, self.grading.stations(self.counts), self.around, self.sectors or self.around)
 
     def describe(self) -> str:
@@ -92,6 +105,14 @@ def fixed_plan(case: Case, automatic: MeshPlan) -> MeshPlan | None:
         return None
     counts = automatic.grading.counts(along) if along else automatic.counts
     return replace(automatic, counts=counts, around=_round_up(around or automatic.around, sector_step(case)))
+
+
+def whole_mesh(case: Case) -> ShellMesh:
+    """The whole shaft on the user's mesh, or else on the first mesh of a refinement."""
+    if case.mesh.file is not None:
+        return imported_mesh(case)
+    plan = automatic_plan(case, segment_laminates(case))
+    return replace(fixed_plan(case, plan) or plan, sectors=1).mesh(case)
 
 
 def _sectors(case: Case) -> int | None:

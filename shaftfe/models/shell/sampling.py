@@ -14,11 +14,11 @@ from shaftfe.models.shell.model import ShellModel
 from shaftfe.models.shell.plan import edges
 from shaftfe.models.shell.walls import Wall
 
-_DECAYS = 8.0
+DECAYS = 8.0
 """The free length starts this many decay lengths from an edge, where 0.03% of its disturbance is left."""
 
 _GAUSS = 0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3)
-_BARLOW = np.array([np.tile(_GAUSS, 2), np.repeat(_GAUSS, 2)])
+BARLOW = np.array([np.tile(_GAUSS, 2), np.repeat(_GAUSS, 2)])
 """The four points of a nine-node cell at which its strains are an order more accurate."""
 
 Sample = tuple[Wall, Array, Indices]
@@ -45,7 +45,7 @@ class TubeSamples:
                 X = basis.elem.lagrange.doflocs.T
                 yield from self._at(wall, X, cells[(first < start) | (last > stop)], start, stop)
                 continue
-            inside = list(self._at(wall, _BARLOW, cells[(last > start) & (first < stop)], start, stop))
+            inside = list(self._at(wall, BARLOW, cells[(last > start) & (first < stop)], start, stop))
             yield from inside
             # The worst place of a steered wall is often the very end of its free length.
             for x in {start, stop} if wall.laminate.steered or not inside else ():
@@ -77,10 +77,10 @@ class TubeSamples:
             inner = float(shape.x(shape.reach))
             low, high = (max(low, inner), high) if end == "first" else (low, min(high, inner))
         middle = (low + high) / 2
-        start = max([low, *(x + _DECAYS * decay for x, decay in self._edges if x < middle)])
-        stop = min([high, *(x - _DECAYS * decay for x, decay in self._edges if x > middle)])
+        start = max([low, *(x + DECAYS * decay for x, decay in self._edges if x < middle)])
+        stop = min([high, *(x - DECAYS * decay for x, decay in self._edges if x > middle)])
         if start < stop:
             return start, stop - 1e-9 * case.length
-        if not self._local and any(abs(x - middle) < _DECAYS / 2 * decay for x, decay in self._edges):
+        if not self._local and any(abs(x - middle) < DECAYS / 2 * decay for x, decay in self._edges):
             self._short.append(segment)
         return middle, middle

@@ -1,0 +1,85 @@
+"""A model's matrices, for the user's own analysis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from shaftfe.arrays import Array
+from shaftfe.case import Case
+from shaftfe.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Matrices:
+    """Real SciPy matrices of a whole model on its supports, in SI units.
+
+    Under a torque T it vibrates where (K + T Kg - omega^2 M) q = 0, and so buckles where K + T Kg is singular.
+    """
+
+    K: sparse.csr_array
+    M: sparse.csr_array
+    Kg: sparse.csr_array | None
+    """For a positive torque of 1 N m. None for a shell with no supported end."""
+    points: Array
+    """(points, 3), in metres."""
+    to_points: sparse.csr_array
+    """From q to the x, y and z displacement of each point in turn."""
+    G: sparse.csr_array | None = None
+    C: sparse.csr_array | None = None
+    """The beam alone has these: at the speed W in rad/s, (C + W G) multiplies the velocities."""
+
+    def displacements(self, q: Array) -> Array:
+        """(points, 3)."""
+        return (self.to_points @ q).reshape(-1, 3)
+
+
+def matrices(case: Case, model: str = "shell", *, end: str | None = None) -> Matrices:
+    """K, M and Kg of the "shell", the "beam", or the "joint" solid at an `end` ("first" or "second")."""
+    if model not in ("shell", "beam", "joint"):
+        raise InputError(f'There is no model "{model}". Choose from: shell, beam, joint.')
+    if end is not None and model != "joint":
+        raise InputError(f"Only a joint has an end, not the {model}. Leave `end` out.")
+    if model == "shell":
+        return _shell(case)
+    if case.mesh.file is not None:
+        raise InputError(f"The {model} model would not see the shape in mesh.file. Use the shell.")
+    if model == "beam":
+        from shaftfe.models.beam.matrices import beam_matrices
+        from shaftfe.models.beam.model import BeamModel
+
+        beam = beam_matrices(BeamModel(case))
+        return _packed(
+            beam.points, K=beam.K, M=beam.M, Kg=beam.Kg, to_points=beam.displacements, G=beam.G, C=beam.C
+        )
+    end = end or next(iter(case.joints), "first")
+    if end not in case.joints:
+        raise InputError(f"The case has no joint at the {end} end. Add a [joint] table.")
+    from shaftfe.models.joint.matrices import joint_matrices
+
+    joint = joint_matrices(case, end)
+    return _packed(joint.mesh.points, K=joint.K, M=joint.M, Kg=joint.Kg, to_points=joint.displacement)
+
+
+def _shell(case: Case) -> Matrices:
+    from shaftfe.models.restraint import anchor_end
+    from shaftfe.models.shell.model import ShellModel
+    from shaftfe.models.shell.plan import whole_mesh
+
+    model = ShellModel(case, whole_mesh(case))
+    free = np.setdiff1d(np.arange(model.unknowns), model.reduction.held(0))
+    K, M = (matrix.tocsc()[free][:, free] for matrix in (model.stiffness(0), model.mass(0)))
+    Kg = model.per_torque.at(0).tocsc()[free][:, free] if anchor_end(case) else None
+    count = len(model.frames)
+    blocks = np.concatenate([model.frames.swapaxes(1, 2), np.zeros((count, 3, 2))], axis=2)
+    to_global = sparse.bsr_array((blocks, np.arange(count), np.arange(count + 1))).tocsr()
+    return _packed(model.mesh.points, K=K, M=M, Kg=Kg, to_points=to_global @ model.reduction.transformation())
+
+
+def _packed(points: Array, **parts: Any) -> Matrices:
+    return Matrices(
+        points=points, **{name: m if m is None else sparse.csr_array(m) for name, m in parts.items()}
+    )

@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+from scipy.sparse.linalg import eigsh
+
+import shaftfe
+
+
+@pytest.mark.parametrize("ends", [("pinned", "pinned"), ("diaphragm", "clamped")])
+def test_scipy_finds_shaftfes_answers_in_the_shells_matrices(example, ends):
+    case = example("hybrid", {"mesh.along": 10, "mesh.around": 8, "supports.ends": ends})
+    results, system = shaftfe.run(case, only=["buckling", "modal"]), shaftfe.matrices(case)
+    start = np.ones(system.K.shape[0])
+    values, vectors = eigsh(system.K, 1, system.M, sigma=0, v0=start)
+    assert values[0] ** 0.5 / (2 * np.pi) == pytest.approx(results.modal.shell[0].frequency_Hz, rel=1e-7)
+    inverse = eigsh(-system.Kg, 2, system.K.tocsc(), which="BE", v0=start, return_eigenvectors=False)
+    torques = (results.buckling.negative.load, results.buckling.positive.load)
+    assert 1 / np.abs(np.sort(inverse)) == pytest.approx(torques, rel=1e-7)
+    motion = system.displacements(vectors[:, 0])
+    peak = np.argmax(np.linalg.norm(motion, axis=1))
+    assert 0.5 < system.points[peak, 0] < 1.1
+    assert abs(motion[peak, 0]) < 0.1 * np.linalg.norm(motion[peak])
+
+
+def test_the_beams_matrices_give_the_two_disc_rotors_frequency(example):
+    system = shaftfe.matrices(example("two_discs"), "beam")
+    assert eigsh(system.K, 1, system.M, sigma=0)[0][0] ** 0.5 == pytest.approx(86.658, rel=2e-3)
+    assert abs(system.G + system.G.T).max() < 1e-12 * abs(system.G).max()
+
+
+def test_a_model_that_the_case_lacks_is_refused(example):
+    for model, words in (("joint", "no joint"), ("solid", "Choose from")):
+        with pytest.raises(shaftfe.InputError, match=words):
+            shaftfe.matrices(example("hybrid"), model)
