@@ -11,6 +11,7 @@ from shaftfe.analysis.job import Job
 from shaftfe.analysis.shaft_results import Kind, Mode
 from shaftfe.arrays import Array
 from shaftfe.case import Case
+from shaftfe.errors import CaseError, Fault
 from shaftfe.models.beam.fields import Stations
 from shaftfe.models.beam.model import BeamModel
 from shaftfe.models.beam.supports import supported_ends
@@ -48,6 +49,9 @@ def beam_modes(job: Job) -> tuple[Mode, ...]:
             "axial": torsion and rest[-1].frequency_Hz >= top,
         }
         found = {"lateral": len(bending), "axial": len(rest)}
+        if options.up_to and _too_many(options.up_to, bending, rest):
+            problem = f"The beam has more than {MOST_MODES} modes of one kind below this."
+            raise CaseError(Fault("modal.up_to", problem, "Give a lower frequency."))
         short = [
             name for name, count in counts.items() if not complete[name] and found[name] == count < MOST_MODES
         ]
@@ -102,6 +106,15 @@ def axial_modes(family: Refined[Family]) -> list[Mode]:
         Mode(_hertz(family, i), kind, 1, None, float(family.errors[i]), stations.axial_shape(vectors[:, i]))
         for i, kind in enumerate(kinds[: len(family.values)])
     ]
+
+
+def _too_many(up_to: float, bending: list[Mode], axial: list[Mode]) -> bool:
+    """At most, bending frequencies rise with the square of their number, and a bar's in proportion to it."""
+    return any(
+        len(modes) * (up_to / modes[-1].frequency_Hz) ** power > MOST_MODES
+        for modes, power in ((bending, 0.5), (axial, 1.0))
+        if len(modes) >= 10
+    )
 
 
 def _lateral_modes(family: Refined[Family]) -> list[Mode]:

@@ -157,7 +157,7 @@ class RotorResult(AnalysisResult):
     separation_margin: float | None
     """The gap to the nearest excited critical speed, over the operating speed."""
     critical_speeds_below: int
-    """How many forward critical speeds lie below the operating speed."""
+    """How many forward critical speeds lie below the operating speed. Planar ones count as halves."""
     instability_onset_rpm: float | None
     stability: Stability | None
     """None where no material of the tube gives a damping ratio, so that stability cannot be judged."""

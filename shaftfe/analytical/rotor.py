@@ -73,6 +73,7 @@ class RotorForms:
         error = 0.005 + self.rotor.spread(lambda shaft: min(onsets(shaft)), n, whirl, min(found))
         error += self.rotor.ratio_error(n) * (1 - self.rotor.mounted.critical_speeds(n)[0] / min(found))
         error += 0.0 if exact else 10 * self.rotor.mount_ratio**2
+        error += 0.0 if exact else 10 * (self.rotor.internal(n) / whirl) ** 2
         return self._estimate(min(found) * _RPM, method, source, error, n, whirl, not exact)
 
     def tondl(self) -> Estimate:

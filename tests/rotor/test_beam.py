@@ -68,6 +68,11 @@ def test_the_list_reaches_torsion_and_a_given_frequency_without_a_gap(slender):
     assert len(frequencies(slender({"modal.up_to": 25 * 30.5**2 * np.pi / 2}))) == 30
 
 
+def test_a_list_without_end_is_refused(rod):
+    with pytest.raises(CaseError, match=r"modal\.up_to"):
+        beam_modes(Job(rod({"modal.up_to": 1e8})))
+
+
 def test_trigonometric_terms_converge_from_above_and_report_their_true_error(rod):
     exact = frequencies(rod({"supports.ends": "clamped"}))[0]
     found = [

@@ -171,6 +171,21 @@ def test_a_very_stiff_bearing_is_a_rigid_one(rod, rotor):
     assert stiff.instability_onset_rpm == pytest.approx(rigid.instability_onset_rpm, rel=1e-3)
 
 
+def test_a_short_tube_that_is_no_beam_is_flagged(example, rotor):
+    case = example(
+        "supercritical", {"tube.length": 0.4, "tube.layup": "[45/-45]3", "supports": {"ends": "clamped"}}
+    )
+    assert any("does not keep its shape" in warning for warning in rotor(case).warnings)
+    assert rotor(example("bonded")).warnings == ()
+
+
+def test_two_planar_critical_speeds_count_as_one_forward(slender, rotor):
+    bearings = [Bearing(position=x, stiffness=(1e5, 1e7)) for x in (0.0, 1.0)]
+    found = rotor(slender({"supports.ends": "free", "bearing": bearings, "loads.speed": 300.0}))
+    assert [c.whirl for c in found.critical_speeds if c.speed_rpm < found.speed_rpm] == ["planar"] * 2
+    assert found.critical_speeds_below == 1
+
+
 def test_a_mesh_that_is_too_coarse_is_flagged(rod, rotor):
     assert any("mesh error" in warning for warning in rotor(rod({"rotor.elements": 1})).warnings)
     assert not any("mesh error" in warning for warning in rotor(rod()).warnings)

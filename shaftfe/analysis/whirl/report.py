@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from shaftfe.analysis.beam_torque import mesh_levels
 from shaftfe.analysis.checks.rotor import rotor_checks
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.rotor_results import RPM, CriticalSpeed, RotorResult, TorsionalMode, Whirl
+from shaftfe.analysis.thickness import shell_serves
 from shaftfe.analysis.whirl.campbell import Tracks, direction, log_decrements
 from shaftfe.analysis.whirl.motion import Motion
 from shaftfe.analysis.whirl.response import unbalance_response
@@ -19,10 +21,14 @@ from shaftfe.analysis.whirl.search import critical_roots
 from shaftfe.analysis.whirl.setup import Setup, has_damping_data, listed, set_up, undamped_materials
 from shaftfe.analysis.whirl.stability import JUST_UNSTABLE, onsets_by_law, stability_of, stability_warnings
 from shaftfe.analysis.whirl.system import RotorSystem
+from shaftfe.analytical.bending import beam_theory_limits
+from shaftfe.analytical.shaft import Shaft
+from shaftfe.analytical.walls import Walls
 from shaftfe.case import Case
 
 _CAMPBELL_STEPS = 40
 _TORSIONAL_MODES = 3
+_BEAM_DOUBTFUL = 0.08
 _SPEEDS_SEARCHED = 5
 """The search reaches this many times the operating speed, or the third forward critical speed."""
 
@@ -34,18 +40,20 @@ def solve_rotor(job: Job) -> RotorResult:
     damped = has_damping_data(case)
     system = RotorSystem(setup.rotor, options.damping_law) if damped else setup.system
     found, top = _criticals_and_range(setup)
-    crossings = [critical for critical, _ in found]
-    grid = np.unique([*np.linspace(0, top, _CAMPBELL_STEPS + 1), speed, *crossings])
-    for value in grid:
+    grid = np.unique([*np.linspace(0, top, _CAMPBELL_STEPS + 1), speed, *(centre for centre, _ in found)])
+    for value in grid:  # The diagram needs these roots anyway, and the search for the onset then reuses them.
         system.roots(float(value))
     overtaken = [critical for critical, root in found if root.imag > 0]
     onsets = onsets_by_law(system, speed, top, overtaken, grid) if damped else {}
     onset = onsets.get(options.damping_law)
     tracks, motion = Tracks(system, [*grid, *([onset * JUST_UNSTABLE] if onset else [])]), Motion(system)
     criticals = tuple(_critical(setup, tracks, *critical) for critical in found)
-    excited = [pair for pair, critical in zip(found, criticals, strict=True) if critical.excited]
-    resonances = [(centre, -root.real / abs(root)) for centre, root in excited]
-    gaps = [abs(centre - speed) for centre, _ in excited] or [top - speed]
+    resonances = [
+        (centre, abs(critical.log_decrement) / (2 * np.pi))
+        for (centre, _), critical in zip(found, criticals, strict=True)
+        if critical.excited
+    ]
+    gaps = [abs(centre - speed) for centre, _ in resonances] or [top - speed]
     shown = listed(system.roots(speed), options.modes)
     result = RotorResult(
         speed_rpm=speed * RPM,
@@ -53,7 +61,7 @@ def solve_rotor(job: Job) -> RotorResult:
         whirl_at_speed=tuple(_whirl(setup, tracks, motion, speed, root) for root in shown),
         critical_speeds=criticals,
         separation_margin=min(gaps) / speed if speed else None,
-        critical_speeds_below=sum(c.whirl != "backward" and c.speed_rpm < speed * RPM for c in criticals),
+        critical_speeds_below=_forward_below(system, found, speed),
         instability_onset_rpm=onset and onset * RPM,
         stability=stability_of(tracks, onsets, top) if damped else None,
         torsional=_torsional(job),
@@ -79,6 +87,11 @@ def _criticals_and_range(setup: Setup) -> tuple[list[tuple[float, complex]], flo
     forward = [speed for speed, root in found if _share(system, speed, root) > 0.499]
     top = max([setup.top, *forward[:3]])
     return [critical for critical in found if critical[0] <= top], top
+
+
+def _forward_below(system: RotorSystem, found: Sequence[tuple[float, complex]], speed: float) -> int:
+    """Where bearings differ, each mode counts by its forward share, so a pair that swings in planes is one."""
+    return math.ceil(sum(_share(system, centre, root) for centre, root in found if centre < speed) - 0.25)
 
 
 def _nearest(system: RotorSystem, speed: float, root: complex) -> int:
@@ -132,6 +145,7 @@ def _torsional(job: Job) -> tuple[TorsionalMode, ...]:
 def _warnings(case: Case, result: RotorResult) -> Iterator[str]:
     passed = sum(c.excited and c.speed_rpm < result.speed_rpm for c in result.critical_speeds)
     yield from stability_warnings(case, result.stability, result.speed_rpm, passed)
+    yield from _distortion_warning(case, result)
     modes: Sequence[Whirl | CriticalSpeed] = (*result.whirl_at_speed, *result.critical_speeds)
     error = max((mode.mesh_error for mode in modes), default=0.0)
     if error > 1.2 * case.mesh.tolerance:
@@ -151,6 +165,20 @@ def _warnings(case: Case, result: RotorResult) -> Iterator[str]:
         yield (
             f"The steady whirl reaches {highest / case.length:.1%} of the length, where linear theory "
             "is doubtful and the bending stress may break it. No strength result includes that stress."
+        )
+
+
+def _distortion_warning(case: Case, result: RotorResult) -> Iterator[str]:
+    """A short thin tube's section does not keep its shape. The nearest critical speed is what matters."""
+    speeds = [critical.speed_rpm for critical in result.critical_speeds if critical.excited]
+    if not speeds or not shell_serves(case):
+        return
+    nearest = min(speeds, key=lambda speed: abs(speed - result.speed_rpm))
+    error = beam_theory_limits(Shaft.of(case), Walls.of(case), nearest / 60)[0]
+    if error > _BEAM_DOUBTFUL:
+        yield (
+            f"The critical speed of {nearest:.0f} rpm comes from a beam, and may be off by {min(error, 1):.0%}: "
+            "this tube's section does not keep its shape. Compare the shell's frequencies in modal or spin."
         )
 
 

@@ -54,12 +54,11 @@ def instability_onset(
 ) -> float | None:
     """The lowest speed up to `top` at which any mode grows, or None.
 
-    The scan looks just above each critical speed, where hysteresis switches on, and at the speeds `more`.
+    The scan looks just above the `criticals`, where hysteresis switches on, and at the speeds `more`.
     A band of instability that lies wholly between two of its steps is not seen.
     """
     growth = cache(system.growth)
-    sides = (-1e-5, 1e-5, 1e-2) if system.hysteretic else (1e-2,)
-    beside = [speed * (1 + side) for speed in criticals for side in sides]
+    beside = [1.002 * speed for speed in criticals][: None if system.hysteretic else _SCAN // 2]
     speeds = np.unique([*np.linspace(0, top, _SCAN + 1), *beside, *more])
     # The shaft must overtake a mode to drive it, so nothing grows well below the first critical speed.
     start = 0.5 * min(beside, default=0.0)
