@@ -25,7 +25,7 @@ def bonded():
 
 @pytest.fixture(scope="session")
 def rotor(unbalanced):
-    """Everything that can be attached: a sprung diaphragm with a mass, an uneven bearing, an overhung disc."""
+    """All that can be attached: a sprung diaphragm with a mass, an uneven bearing, an overhung disc."""
     return with_values(
         unbalanced,
         {
@@ -43,7 +43,7 @@ def deck_of():
 
 @pytest.fixture
 def command(capfd, tmp_path, monkeypatch):
-    """Runs `shaftfe VERB case.toml ...` in an empty folder; gives the exit code, the output and the messages."""
+    """Runs `shaftfe VERB case.toml ...` in an empty folder. Gives the exit code, output and messages."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("SHAFTFE_DEBUG", raising=False)
 
