@@ -51,7 +51,8 @@ def _write_field(folder: Path, field: Field, blocks: ElementTree.Element) -> _Vi
     else:
         write_vtu(folder / file, grid, {})
     _child(blocks, "DataSet", name=field.name, file=file)
-    return field.name, file, "field", field.colour
+    solid = grid.cells[0][0].startswith("hexahedron")
+    return field.name, file, "solid" if solid else "field", field.colour
 
 
 def _write_mode_set(folder: Path, modes: ModeSet, blocks: ElementTree.Element) -> list[_View]:
