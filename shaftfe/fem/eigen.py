@@ -37,7 +37,7 @@ class Root:
 
 
 def clear_below(K: Matrix, B: Matrix, value: float) -> bool:
-    """Whether K x = lambda B x, with K positive definite, has no root from 0 to just below `value`."""
+    """Whether K x = lambda B x, with K positive definite, has no root from 0 to just short of `value`."""
     return is_definite(K - value * (1 - GAP) * B)
 
 

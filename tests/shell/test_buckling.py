@@ -147,6 +147,19 @@ def test_a_shaft_that_nothing_holds_is_skipped_with_the_reason(example, ends, re
     assert not solution.passed
 
 
+def test_a_thick_tube_buckles_as_a_column_of_its_exact_section(steel_tube, result):
+    found = result(steel_tube(1.0, 0.015, 0.008, ("clamped", "free")), "buckling")
+    EI = E * np.pi / 4 * (0.019**4 - 0.011**4)
+    assert found.compression.load == pytest.approx(np.pi**2 * EI / 4, rel=2e-3)
+    assert found.positive.load == pytest.approx(np.pi * EI, rel=0.01)
+
+
+@pytest.mark.parametrize("thickness", [0.008, 0.025])
+def test_a_force_beyond_a_thick_columns_leaves_no_torque(steel_tube, result, thickness):
+    found = result(steel_tube(1.0, 0.015, thickness, changes={"loads.axial_force": -1e7}), "buckling")
+    assert found.weaker_torque_Nm == 0 < found.compression.load
+
+
 def test_a_thick_wall_is_flagged(steel_tube):
     for thickness, words in (
         (0.001, None),

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.linalg import eigvalsh
 from scipy.sparse.linalg import eigsh
 
 import shaftfe
@@ -7,14 +8,15 @@ import shaftfe
 
 @pytest.mark.parametrize("ends", [("pinned", "pinned"), ("diaphragm", "clamped")])
 def test_scipy_finds_shaftfes_answers_in_the_shells_matrices(example, ends):
-    case = example("hybrid", {"mesh.along": 10, "mesh.around": 8, "supports.ends": ends})
+    case = example("hybrid", {"mesh.along": 5, "mesh.around": 8, "supports.ends": ends})
     results, system = shaftfe.run(case, only=["buckling", "modal"]), shaftfe.matrices(case)
-    start = np.ones(system.K.shape[0])
-    values, vectors = eigsh(system.K, 1, system.M, sigma=0, v0=start)
+    values, vectors = eigsh(
+        system.K, 1, system.M, sigma=0, v0=np.random.default_rng(0).normal(size=system.K.shape[0])
+    )
     assert values[0] ** 0.5 / (2 * np.pi) == pytest.approx(results.modal.shell[0].frequency_Hz, rel=1e-7)
-    inverse = eigsh(-system.Kg, 2, system.K.tocsc(), which="BE", v0=start, return_eigenvectors=False)
+    inverse = eigvalsh(-system.Kg.toarray(), system.K.toarray())[[0, -1]]
     torques = (results.buckling.negative.load, results.buckling.positive.load)
-    assert 1 / np.abs(np.sort(inverse)) == pytest.approx(torques, rel=1e-7)
+    assert 1 / np.abs(inverse) == pytest.approx(torques, rel=1e-7)
     motion = system.displacements(vectors[:, 0])
     peak = np.argmax(np.linalg.norm(motion, axis=1))
     assert 0.5 < system.points[peak, 0] < 1.1

@@ -1,0 +1,125 @@
+"""The shell's lowest buckling load over every wave number."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from types import MappingProxyType
+
+from shaftfe.analysis.refinement import Problem, Values
+from shaftfe.analysis.shaft_results import BucklingMode
+from shaftfe.arrays import Array
+from shaftfe.fem.banded import Matrix
+from shaftfe.fem.eigen import Root, clear_below, lowest_root
+from shaftfe.fem.factor import is_definite
+from shaftfe.models.shell.fields import ShellShape
+from shaftfe.models.shell.model import ShellModel
+from shaftfe.models.shell.naming import harmonic_of, waves_around
+from shaftfe.models.shell.short_waves import Dispersion, ShortWaves, Waves
+
+POSITIVE, NEGATIVE, FORCE = "positive_torque_Nm", "negative_torque_Nm", "compression_N"
+
+Modes = dict[str, BucklingMode]
+
+
+class _Buckling(Problem[Modes]):
+    """K x = load B x, with the axial force `held` in K. `columns` replace a round shaft's one-wave loads."""
+
+    signs: Mapping[str, int]
+    """Each load's name, and the sign that makes B of the geometric stiffness."""
+    likely_waves: int
+    """Where the search starts."""
+
+    def __init__(self, short_waves: ShortWaves, columns: Values, held: float = 0.0) -> None:
+        self._short_waves, self._columns, self._held = short_waves, columns, held
+        self._latest: Modes = {}
+
+    @abstractmethod
+    def geometric(self, model: ShellModel, harmonic: int) -> Matrix:
+        """Kg of a unit load."""
+
+    @abstractmethod
+    def short_wave_loads(self, wall: Dispersion) -> Array:
+        """The load at which each wave buckles in an endless wall."""
+
+    def solve(self, model: ShellModel) -> Modes:
+        hints = self._latest.values()
+        first = 1 if self._columns else next((mode.waves for mode in hints), None) or self.likely_waves
+        harmonics = sorted(model.reduction.harmonics, key=lambda n: abs(n - harmonic_of(model, first)))
+        self._latest = self._search(model, self.signs, harmonics, self.values(self._latest))
+        return self._latest
+
+    def repeat(self, answer: Modes, model: ShellModel) -> Values:
+        found: Modes = {}
+        for name, mode in answer.items():
+            found |= self._search(model, [name], [harmonic_of(model, mode.waves or 0)], {name: mode.load})
+        return self.values(found)
+
+    def values(self, answer: Modes) -> Values:
+        return {name: mode.load for name, mode in answer.items()}
+
+    def waves(self, answer: Modes) -> Waves:
+        rivals = self._short_waves.buckling(self.short_wave_loads, max(self.values(answer).values()))
+        return rivals | Waves(around=max(mode.waves or 0 for mode in answer.values()))
+
+    def _search(
+        self, model: ShellModel, names: Iterable[str], harmonics: list[int], guesses: Values
+    ) -> Modes:
+        """Solve the first harmonic. One factorisation then clears each of the others, unless it lies lower."""
+        best: dict[str, tuple[int, Root]] = {}
+        for harmonic in harmonics:
+            K, Kg = model.stiffness(harmonic), self.geometric(model, harmonic)
+            if self._held:
+                K = K + self._held * model.per_tension.at(harmonic)
+            for name in names:
+                guess = best[name][1].value if name in best else guesses.get(name)
+                if name in best and clear_below(K, Kg, self.signs[name] * best[name][1].value):
+                    continue
+                if self._held < 0 and not is_definite(K):  # on this mesh the held force alone is too much
+                    return dict.fromkeys(names, BucklingMode(0.0, harmonic, None))
+                root = self._root(model, harmonic, K, self.signs[name] * Kg, guess)
+                if harmonic == 1 and name in self._columns and model.mesh.sectors == model.mesh.around:
+                    root = replace(root, value=self._columns[name])
+                if name not in best or root.value < best[name][1].value:
+                    best[name] = harmonic, root
+        return {name: _mode(model, *found) for name, found in best.items()}
+
+    def _root(self, model: ShellModel, harmonic: int, K: Matrix, B: Matrix, guess: float | None) -> Root:
+        solve = model.solver if not self._held and model.mesh.sectors == 1 else None
+        return lowest_root(K, B, guess=guess, solve=solve, product=partial(self._forces, model, harmonic))
+
+    def _forces(self, model: ShellModel, harmonic: int, vector: Array) -> Array:
+        forces = model.elastic_forces(harmonic, vector)
+        return forces + self._held * (model.per_tension.at(harmonic) @ vector) if self._held else forces
+
+
+class Compression(_Buckling):
+    subject = "the buckling force"
+    signs = MappingProxyType({FORCE: 1})
+    likely_waves = 1
+
+    def geometric(self, model: ShellModel, harmonic: int) -> Matrix:
+        return model.per_tension.at(harmonic)
+
+    def short_wave_loads(self, wall: Dispersion) -> Array:
+        return wall.compression()
+
+
+class Torque(_Buckling):
+    subject = "the buckling torque"
+    signs = MappingProxyType({POSITIVE: -1, NEGATIVE: 1})
+    likely_waves = 2
+
+    def geometric(self, model: ShellModel, harmonic: int) -> Matrix:
+        return model.per_torque.at(harmonic)
+
+    def short_wave_loads(self, wall: Dispersion) -> Array:
+        return wall.torque(self._held)
+
+
+def _mode(model: ShellModel, harmonic: int, root: Root) -> BucklingMode:
+    vector = model.reduction.expand(harmonic, root.vector)
+    shape = ShellShape(model.mesh, model.frames, harmonic, vector)
+    return BucklingMode(root.value, waves_around(model, harmonic, vector), None, shape)
