@@ -67,11 +67,12 @@ def stability_figure(result: RotorResult) -> Figure:
     def draw(canvas: Canvas) -> None:
         axes, laws = canvas.subplots(2, 1, sharex=True, height_ratios=(3, 1))
         overtaken = [branch for branch in result.campbell.branches if _overtaken(branch, speeds)]
-        for branch in overtaken:
-            colour = COLOURS[(branch.mode - 1) % len(COLOURS)]
-            axes.plot(speeds, branch.log_decrement, color=colour, label=mode_name(branch.mode, "forward"))
-        least = min((np.nanmax(np.abs(branch.log_decrement)) for branch in overtaken), default=0.0)
-        axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(max(least, 1e-4))), linscale=0.7)
+        for index, branch in enumerate(overtaken):
+            label = mode_name(branch.mode, "forward") if index < 10 else None
+            axes.plot(speeds, branch.log_decrement, "-" if index < len(COLOURS) else "--", label=label)
+        sizes = [max(np.nanmax(np.abs(branch.log_decrement)), 1e-4) for branch in overtaken] or [1.0]
+        if max(sizes) > 10 * min(sizes):
+            axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(min(sizes))), linscale=0.7)
         axes.axhline(0, color=INK, lw=0.8)
         axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}")
         axes.set_ylabel("Log decrement")

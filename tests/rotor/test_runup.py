@@ -87,6 +87,16 @@ def test_beyond_the_onset_the_whirl_grows_and_the_result_says_so(rod):
     assert any("onset of instability" in warning for warning in found.warnings)
 
 
+def test_each_crossing_up_and_down_gets_the_peak_of_its_own_mode(example):
+    """Uniform eccentricity leaves the rocking mode, the second of three, at rest."""
+    table = [SpeedPoint(time=time, speed=speed) for time, speed in ((0, 0.0), (9, 900.0), (18, 0.0))]
+    passages = runup(example("supercritical", {"runup": {"speeds": table}})).passages
+    first, third = sorted({passage.critical_speed_rpm for passage in passages})
+    assert [passage.critical_speed_rpm for passage in passages] == [first, third, third, first]
+    assert [np.sign(p.speed_rpm - p.critical_speed_rpm) for p in passages] == [1, 1, -1, -1]
+    assert all(0.8 < p.amplitude_m / p.steady_amplitude_m < 1 for p in passages)
+
+
 def test_hysteresis_is_replaced_and_the_result_says_so(example):
     found = runup(
         example("supercritical", {"runup.acceleration": "5000 rpm/s", "rotor.damping_law": "hysteretic"})

@@ -56,10 +56,8 @@ def solve_runup(job: Job) -> RunupResult:
     hysteretic = case.rotor.damping_law == "hysteretic"
     law = None if not has_damping_data(case) else "same_ratio" if hysteretic else case.rotor.damping_law
     system = RotorSystem(setup.rotor, law)
-    criticals = [(w, -s.real / abs(s)) for w, s in critical_roots(setup.system, top) if s.imag > 0]
-    if any(
-        ratio < UNDAMPED_BELOW and abs(w / (corners[0][1] or np.inf) - 1) < 1e-6 for w, ratio in criticals
-    ):
+    criticals = [(speed, root) for speed, root in critical_roots(setup.system, top) if root.imag > 0]
+    if any(_ratio(root) < UNDAMPED_BELOW and abs(corners[0][1] / w - 1) < 1e-6 for w, root in criticals):
         raise CaseError(Fault("runup", "It starts on an undamped critical speed.", "Start at another speed."))
     motion = Motion(system)
     coarse, run = _converged(motion, corners, case.mesh.tolerance)
@@ -76,7 +74,7 @@ def solve_runup(job: Job) -> RunupResult:
         duration_s=corners[-1][0] - corners[0][0],
         diverged=run.diverged,
         damping_law=law,
-        passages=tuple(_passages(motion, run, criticals)),
+        passages=tuple(sorted(_passages(motion, run, criticals), key=lambda passage: passage.time_s)),
         history=_history(motion, run, criticals),
         shape=motion.shape(at_peak[:, 0]),
         warnings=(*setup.warnings, *_warnings(job, run, onset, max(error, setup.error_at(top)))),
@@ -115,37 +113,40 @@ def _steady(motion: Motion, speeds: Array) -> Array:
     return motion.radii(motion.system.synchronous(speeds)).max(axis=1)
 
 
-def _passages(motion: Motion, run: _Run, criticals: Sequence[tuple[float, float]]) -> Iterator[Passage]:
-    """Each crossing owns the time from just before it to just before the next, if a peak lies there."""
-    rising = np.diff(run.heights) > 0
+def _passages(motion: Motion, run: _Run, criticals: Sequence[tuple[float, complex]]) -> Iterator[Passage]:
+    """A crossing's peak is the one nearest to where its own mode whirls most.
+
+    It is left out if that mode makes less than half of the whirl there, as when another still rings.
+    """
+    system, rising = motion.system, np.diff(run.heights) > 0
     peaks = np.flatnonzero(rising & ~np.append(rising[1:], False)) + 1
-    crossings = sorted(
-        (int(i), centre, ratio)
-        for centre, ratio in criticals
-        for i in np.flatnonzero(np.diff(run.speeds > centre))
-    )
-    starts = [0]
-    for (before, _, _), (index, centre, ratio) in pairwise(crossings):
-        # A damped peak may come a little before its critical speed.
-        far = np.flatnonzero(np.abs(run.speeds[before:index] / centre - 1) > ratio)
-        starts.append(max(before + int(far[-1]) if far.size else 0, (before + index) // 2))
-    for (_, centre, ratio), first, stop in zip(
-        crossings, starts, [*starts[1:], len(run.times)], strict=False
-    ):
-        own = peaks[(peaks >= first) & (peaks < stop)]
-        if not own.size:
-            continue
-        time, speed, height = run.summit(int(own[run.heights[own].argmax()]))
-        steady = None if ratio < UNDAMPED_BELOW else float(_steady(motion, np.array([centre]))[0])
-        yield Passage(centre * RPM, height, speed * RPM, time, steady)
+    for centre, root in criticals if peaks.size else ():
+        roots = system.roots(centre)
+        mode = system.coordinates(roots.states[:, [np.abs(roots.values - root).argmin()]])
+        momentum = (system.M @ mode)[:, 0].conj()
+        own = np.abs(momentum @ run.amplitudes / (momentum @ mode)) * motion.radii(mode).max()
+        crossings = np.flatnonzero(np.diff(run.speeds > centre))
+        turns = [int(a + np.abs(run.speeds[a : b + 1] - centre).argmax()) for a, b in pairwise(crossings)]
+        for first, stop in pairwise([0, *turns, len(own)] if crossings.size else []):
+            step = int(peaks[np.abs(peaks - first - own[first : stop + 1].argmax()).argmin()])
+            if own[step] > 0.5 * run.heights[step]:
+                time, speed, height = run.summit(step)
+                steady = (
+                    None if _ratio(root) < UNDAMPED_BELOW else float(_steady(motion, np.array([centre]))[0])
+                )
+                yield Passage(centre * RPM, height, speed * RPM, time, steady)
 
 
-def _history(motion: Motion, run: _Run, criticals: Sequence[tuple[float, float]]) -> History:
+def _ratio(root: complex) -> float:
+    return -root.real / abs(root)
+
+
+def _history(motion: Motion, run: _Run, criticals: Sequence[tuple[float, complex]]) -> History:
     """A long run keeps the highest step of each stretch."""
     stretches = np.array_split(np.arange(len(run.times)), min(len(run.times), _POINTS_SHOWN))
     shown = np.array([steps[run.heights[steps].argmax()] for steps in stretches])
     speeds = run.speeds[shown]
-    near = [centre * (1 + max(ratio, 1e-4) * (np.arange(-20, 20) + 0.5) / 4) for centre, ratio in criticals]
+    near = [centre * (1 + max(_ratio(root), 1e-4) * np.arange(-19.5, 20) / 4) for centre, root in criticals]
     grid = np.unique(np.concatenate([np.linspace(speeds.min(), speeds.max(), _STEADY_POINTS), *near]))
     return History(
         time_s=run.times[shown],

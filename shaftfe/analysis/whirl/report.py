@@ -90,7 +90,7 @@ def _criticals_and_range(setup: Setup) -> tuple[list[tuple[float, complex]], flo
 
 
 def _forward_below(system: RotorSystem, found: Sequence[tuple[float, complex]], speed: float) -> int:
-    """Where bearings differ, each mode counts by its forward share, so a pair that swings in planes is one."""
+    """Where bearings differ, each mode counts by its forward share, so a planar pair counts as one."""
     return math.ceil(sum(_share(system, centre, root) for centre, root in found if centre < speed) - 0.25)
 
 
@@ -177,7 +177,7 @@ def _distortion_warning(case: Case, result: RotorResult) -> Iterator[str]:
     error = beam_theory_limits(Shaft.of(case), Walls.of(case), nearest / 60)[0]
     if error > _BEAM_DOUBTFUL:
         yield (
-            f"The critical speed of {nearest:.0f} rpm comes from a beam, and may be off by {min(error, 1):.0%}: "
+            f"The critical speed of {nearest:.0f} rpm is a beam's, and may be off by {min(error, 1):.0%}: "
             "this tube's section does not keep its shape. Compare the shell's frequencies in modal or spin."
         )
 
