@@ -57,7 +57,7 @@ def _on_beam(job: Job) -> BucklingResult:
 
 
 def _on_shell(job: Job, beam: BucklingResult | None) -> BucklingResult:
-    """A thick wall's `beam` gives the loads at which the whole shaft buckles, since it has the exact section."""
+    """A thick wall's `beam` has the exact section, so it gives the loads that buckle the whole shaft."""
     case, short_waves = job.case, Shells.of(job).short_waves
     held, columns = case.loads.axial_force or 0.0, {}
     if beam and beam.compression:

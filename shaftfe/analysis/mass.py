@@ -44,7 +44,8 @@ def outer_diameter(case: Case) -> float:
     for end in case.joints:
         shape = JointShape.of(case, end)
         points, normals = shape.surface(0.0, np.linspace(0, np.pi, 361))
-        offset = max(float(np.max(shape.faces(part, shape.breaks)[1])) for part in ("tube", *shape.parts))
+        names = [part.name for part in shape.parts]
+        offset = max(float(np.max(shape.faces(part, shape.breaks)[1])) for part in ["tube", *names])
         radii.append(float(np.linalg.norm((points + offset * normals)[:, 1:], axis=1).max()))
     return 2 * max(radii)
 

@@ -32,7 +32,7 @@ class Shells:
 
     @classmethod
     def of(cls, job: Job) -> Shells:
-        return job.shared(cls, lambda: cls(job))
+        return job.shared("shells", lambda: cls(job))
 
     @cached_property
     def short_waves(self) -> ShortWaves:
@@ -150,7 +150,7 @@ def _refine(shells: Shells, problem: Problem[Answer], plan: MeshPlan) -> Converg
         }
         for mesh, found in ((coarse, before), (plan, values)):
             levels[mesh] = _level(mesh, shells.model(mesh), problem.headlines(answer, found))
-        # Each element around is one more harmonic to clear, so a round shaft gets no more than its waves need.
+        # More elements around are more harmonics to clear, so a round shaft gets only what its waves need.
         enough = 6 * max(waves.around, 2) / case.mesh.tolerance**0.25 if plan.sectors is None else math.inf
         if max(errors.values(), default=0.0) <= case.mesh.tolerance or not plan.finer(enough).affordable():
             warnings = () if needed == plan else (_unresolved(problem, plan, needed),)
@@ -184,7 +184,7 @@ def _on_fixed_mesh(shells: Shells, problem: Problem[Answer], plan: MeshPlan) -> 
     }
     levels = (
         _level(plan, model, problem.headlines(answer, values)),
-        _level(reference.plan, reference.model, problem.headlines(answer, best)),
+        replace(reference.levels[-1], values=dict(problem.headlines(answer, best))),
     )
     return Converged(answer, plan, model, errors, levels, reference.warnings)
 

@@ -56,7 +56,7 @@ RULES = {
 
 @dataclass(frozen=True)
 class Requirement:
-    """One requirement's verdict. `actual` is None where it could not be judged, and `reason` then says why."""
+    """One requirement's verdict. Where it could not be judged, `actual` is None and `reason` says why."""
 
     name: str
     required: float

@@ -67,7 +67,7 @@ class _Buckling(Problem[Modes]):
     def _search(
         self, model: ShellModel, names: Iterable[str], harmonics: list[int], guesses: Values
     ) -> Modes:
-        """Solve the first harmonic. One factorisation then clears each of the others, unless it lies lower."""
+        """Solve the first harmonic. One factorisation then clears each other one, unless it is lower."""
         best: dict[str, tuple[int, Root]] = {}
         for harmonic in harmonics:
             K, Kg = model.stiffness(harmonic), self.geometric(model, harmonic)

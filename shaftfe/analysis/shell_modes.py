@@ -53,7 +53,7 @@ def listed_modes(found: Converged[Spectrum]) -> tuple[Mode, ...]:
 
 
 def rigid_roots(model: ShellModel, harmonic: int) -> int:
-    """How many of a harmonic's roots are rigid motions. The supports tell, so no small root is mistaken for one."""
+    """How many of a harmonic's roots are rigid. The supports tell, so no soft mode is taken for one."""
     sectors, lateral = model.mesh.sectors, lateral_freedoms(model.case)
     along = 2 if anchor_end(model.case) is None and harmonic == 0 else 0
     if sectors <= 2:
@@ -171,7 +171,7 @@ def _are_twins(first: Mode, second: Mode, same: float) -> bool:
 
 
 def _by_name(modes: list[Mode]) -> dict[str, Mode]:
-    """Named by wave number and by the count of roots before them, which a pair that splits does not change."""
+    """Named by wave number and by the count of roots below, which stays when a pair splits."""
     before: Counter[int | None] = Counter()
     named = {}
     for mode in modes:

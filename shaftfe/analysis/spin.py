@@ -67,8 +67,8 @@ def analyse(job: Job) -> SpinResult:
         span, scale = range(rigid, rigid + len(rest)), (2 * math.pi * rest[-1][0]) ** 2
         waves, roots = shell.solve(harmonic, loads.stiffness(model, harmonic), span, speed, scale)
         reduced.append((waves, span))
-        for index, (frequency, error), pair in zip(span, rest, roots, strict=True):
-            modes.append(_travelling(waves, index, pair, speed, frequency, error, loads.buckling_error))
+        for mode, (frequency, error), pair in zip(span, rest, roots, strict=True):
+            modes.append(_travelling(waves, mode, pair, speed, frequency, error, loads.buckling_error))
         if np.any(np.abs(roots.imag) > 1e-3 * waves.at_rest[span, None]):
             warnings.append(
                 f"At this speed and load a mode with {harmonic} waves around grows even without damping."

@@ -23,7 +23,7 @@ class TravellingMode:
     """At rest, under the torque and the axial force."""
     forward_Hz: float
     backward_Hz: float
-    """Loaded and at speed, seen from the ground. A backward wave that the spin carries forward is negative."""
+    """Loaded, at speed, and from the ground. A backward wave that the spin carries forward is negative."""
     forward_in_wall_Hz: float
     backward_in_wall_Hz: float
     """The same, as a gauge on the wall reads them. A forward wave slower than the spin is negative."""

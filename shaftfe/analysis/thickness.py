@@ -37,15 +37,15 @@ def thick_wall_warnings(case: Case) -> tuple[str, ...]:
     if ratio < THIN * (1 - 1e-9):
         size = "by several per cent" if ratio >= USABLE else "by 10% or more"
         warnings.append(
-            f"The wall{place} is too thick for shell theory to be accurate (R/t = {ratio:.3g}, below {THIN:g}): "
+            f"The wall{place} is too thick for shell theory (R/t = {ratio:.3g}, below {THIN:g}): "
             f"the shell's results may be off {size}."
         )
     for end, joint in case.joints.items():
         tube = case.segments[0 if end == "first" else -1]
         if tube.mean_radius < 4 * joint.fitting_thickness:
             warnings.append(
-                f"The sleeve at the {end} end is thick for a shell, so the whole-shaft model has its stiffness "
-                "and rotary inertia only roughly."
+                f"The sleeve at the {end} end is thick for a shell, so the whole-shaft model has "
+                "its stiffness and rotary inertia only roughly."
             )
     return tuple(warnings)
 

@@ -17,7 +17,7 @@ from shaftfe.errors import InputError
 class Matrices:
     """Real SciPy matrices of a whole model on its supports, in SI units.
 
-    Under a torque T it vibrates where (K + T Kg - omega^2 M) q = 0, and so buckles where K + T Kg is singular.
+    Under a torque T it vibrates where (K + T Kg - omega^2 M) q = 0, and buckles where omega is 0.
     """
 
     K: sparse.csr_array

@@ -41,7 +41,7 @@ class Reduction:
     only through `motions`, so one that is in no motion is held. `links`, a square matrix, then adds to
     some replaced unknowns a combination of unlinked ones. `position` orders the unknowns so that the
     matrices are narrow: a coordinate along the structure serves, and unknowns that share a value
-    are one node. `places`, each unknown's point in space, lets matrices that are wide all the same be dissected.
+    are one node. `places`, each unknown's point in space, lets wide matrices be dissected.
     Each group in `coupled` may later get a full block of its own, through `plus`.
     """
 
@@ -156,7 +156,7 @@ class Reduction:
         )
 
     def finished(self, harmonic: int, total: Any, plus: sparse.spmatrix | None, diagonal: float) -> Matrix:
-        """A harmonic's matrix from the sum of its parts, with the held unknowns cut off but for `diagonal`."""
+        """A harmonic's matrix from the sum of its parts, with held unknowns cut off but for `diagonal`."""
         held, real = self.held(harmonic), self.is_real(harmonic)
         if self._dissection is not None:
             total = total if plus is None else total + plus

@@ -56,7 +56,7 @@ class Dissection:
         separator, *sides = cut
         for side in sides:
             self._split(nodes[side], graph[side][:, side])
-        # In the order of its neighbours, the part of a separator that a later front touches is mostly one run.
+        # In the order of its neighbours, the part of a separator that a front touches is mostly one run.
         touching = graph[separator][:, sides[0]]
         earliest = np.full(len(separator), len(self._rank))
         rows = np.repeat(np.arange(len(separator)), np.diff(touching.indptr))

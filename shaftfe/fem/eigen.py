@@ -184,8 +184,8 @@ class _Shifted:
             root = self._mended(root, product)
         if not root.residual <= RESIDUAL_LIMIT:
             raise SolveError(
-                f"An eigenvalue failed its residual check ({root.residual:.1e}): round-off swamps the answer. "
-                "The model is too slender, or its stiffnesses are too far apart."
+                f"An eigenvalue failed its residual check ({root.residual:.1e}). "
+                "Round-off swamps the answer: the model is too slender, or its stiffnesses too far apart."
             )
         return root
 

@@ -28,7 +28,7 @@ def cholesky(matrix: Matrix) -> Solve | None:
         return _banded_cholesky(matrix)
     if isinstance(matrix, Dissected):
         factor = FrontalCholesky.of(matrix)
-        return factor and factor.solve
+        return None if factor is None else factor.solve
     solve, negatives = _sparse_factor(matrix, "MMD_AT_PLUS_A")
     return solve if negatives == 0 else None
 

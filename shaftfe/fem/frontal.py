@@ -66,7 +66,7 @@ class FrontalCholesky:
 
     @classmethod
     def of(cls, matrix: Dissected, report: Callable[[float], None] | None = None) -> FrontalCholesky | None:
-        """The factor, or None if the matrix is not positive definite. `report` hears the share that is done."""
+        """The factor, or None if the matrix is not positive definite. `report` hears the share done."""
         factor = cls(matrix)
 
         def eliminate(front: Front, blocks: _Blocks) -> Array | None:
@@ -99,7 +99,7 @@ class FrontalCholesky:
 
 
 def frontal_count(matrix: Dissected, *, most: float = np.inf) -> int:
-    """The number of negative eigenvalues, or some number above `most` if there are more. No factor is kept."""
+    """The number of negative eigenvalues, counted until it passes `most`. No factor is kept."""
     negatives = 0
 
     def eliminate(front: Front, blocks: _Blocks) -> Array | None:
@@ -159,7 +159,7 @@ def _definite_step(pivot: Array, below: Array, rest: Array) -> _Blocks | None:
 
 
 def _gather(matrix: Dissected, front: Front, local: Indices) -> _Blocks:
-    """A front holding the matrix's entries in its own rows. `local` is room for each unknown's place in it."""
+    """A front with the matrix's entries in its own rows. `local` is room for the unknowns' places in it."""
     entries, own, border = matrix.entries, front.own, front.border
     size, rows = own.stop - own.start, matrix.dissection.order[own]
     counts = entries.indptr[rows + 1] - entries.indptr[rows]

@@ -13,7 +13,7 @@ from shaftfe.laminate import Laminate
 
 @dataclass(frozen=True, kw_only=True)
 class Layer:
-    """One ply, in any consistent units. `angle` is in degrees, from the section's axis 1 towards its axis 2."""
+    """One ply, in any consistent units. `angle` is in degrees, from the section's axis 1 towards 2."""
 
     E1: float
     E2: float

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from skfem import ElementQuad2, MeshQuad2
 
-from shaftfe.arrays import Array
+from shaftfe.arrays import Array, Indices
 from shaftfe.fem.shell import PER_NODE, ShellElement
 
 _TWO = 0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3)
@@ -27,6 +27,12 @@ class ElementMITC9(ShellElement):
     mesh_type = MeshQuad2
     quadrature_order = 4
     tying_points = np.array([(r, s) for along, across in _GRIDS for r in along for s in across]).T
+
+    def distorted(self, nodes: Array) -> Indices:
+        """Those whose opposite sides differ, in their own plane, by more than 2%."""
+        sides, twist = nodes[:, [5, 6]] - nodes[:, [7, 4]], np.array([1, -1, 1, -1]) @ nodes[:, :4]
+        taper = np.sum(sides * twist[:, None], axis=-1) / np.sum(sides * sides, axis=-1)
+        return np.flatnonzero(np.abs(taper).max(axis=1) > 0.02)
 
     def assumed(self, X: Array) -> tuple[Array, Array]:
         points = X.shape[1]

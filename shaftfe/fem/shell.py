@@ -19,6 +19,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from skfem.element import DiscreteField, Element
+from skfem.quadrature import get_quadrature
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.fem.surface import SurfaceMapping, cross, shape_functions, surface_frames, unit
@@ -56,6 +57,10 @@ class ShellElement(Element):
         Membrane (e_rr, e_ss, 2 e_rs): (points, 3, tying points, 3). Shear: (points, 2, tying points, 2).
         """
         raise NotImplementedError
+
+    def distorted(self, nodes: Array) -> Indices:
+        """Which cells, from their nodes' positions, have assumed strains that miss the true strain's mean."""
+        return np.empty(0, dtype=int)
 
     def operators(self, mapping: SurfaceMapping, X: Array, tind: Indices | None = None) -> ShellOperators:
         """All basis functions at X at once. The latest are kept, as scikit-fem asks for one at a time."""
@@ -113,7 +118,7 @@ class ShellOperators:
 
     @cached_property
     def gradient(self) -> Array:
-        """The global components of u, differentiated along the section's axes: (cells, points, 3, 2, unknowns)."""
+        """The slopes of u's global components along the section's axes: (cells, points, 3, 2, unknowns)."""
         cells, points, _, nodes = self._cartesian.shape
         gradient = np.zeros((cells, points, 3, 2, nodes, PER_NODE))
         frames = self._frames.transpose(0, 3, 1, 2)[:, None, :, None]
@@ -126,6 +131,8 @@ class ShellOperators:
         cells, points, _, nodes = self._cartesian.shape
         strain = np.zeros((cells, points, 8, nodes, PER_NODE))
         strain[:, :, :3, :, :3], strain[:, :, 6:] = self._assumed_strains()
+        if len(rows := self._element.distorted(self._mapping.nodes(self._tind))):
+            strain[rows, :, :3, :, :3] += self._mean_shortfall(rows)[:, None]
 
         axes, slopes = self.axes[:, :, :2], self._director_slopes
         stretch = _symmetric(self._in_frames(axes), self._cartesian)
@@ -153,6 +160,19 @@ class ShellOperators:
         zero = np.zeros_like(b11)
         entries = [b11, zero, b12 / 2, zero, b22, b12 / 2, b12, b12, (b11 + b22) / 2]
         return np.stack(entries, axis=-1).reshape(*b11.shape, 3, 3)
+
+    def _mean_shortfall(self, rows: Indices) -> Array:
+        """The mean of the true membrane strain less the assumed one, (rows, 3, nodes, 3).
+
+        With this added, a constant stress does the same work on both, so the cells pass the patch test.
+        """
+        X, weights = get_quadrature(self._element.refdom, self._element.quadrature_order)
+        cells = rows if self._tind is None else self._tind[rows]
+        own = ShellOperators(self._element, self._mapping, X, cells)
+        true = _symmetric(own._in_frames(own.axes[:, :, :2]), own._cartesian)
+        areas = self._mapping.detDF(X, cells) * weights
+        shares = areas / areas.sum(axis=1, keepdims=True)
+        return np.einsum("cp,cp...->c...", shares, true - own._assumed_strains()[0])
 
     def _assumed_strains(self) -> tuple[Array, Array]:
         element = self._element

@@ -12,7 +12,7 @@ from shaftfe.fem.shell_basis import ShellBasis
 
 
 def section_matrix(ABD: Array, shear: Array) -> Array:
-    """The 8 x 8 law from ABD (..., 6, 6) and the transverse shear stiffness (..., 2, 2), in order (13, 23)."""
+    """The 8 x 8 law from ABD (..., 6, 6) and the transverse shear stiffness (..., 2, 2) for (13, 23)."""
     ABD, shear = np.asarray(ABD), np.asarray(shear)
     section = np.zeros((*np.broadcast_shapes(ABD.shape[:-2], shear.shape[:-2]), 8, 8))
     section[..., :6, :6], section[..., 6:, 6:] = ABD, shear

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,7 @@ class Laminate:
         return cls(tuple(plies), tuple(materials[ply.material] for ply in plies))
 
     @classmethod
-    def from_numbers(cls, plies: Sequence[Mapping[str, float]]) -> Laminate:
+    def from_numbers(cls, plies: Sequence[Mapping[str, Any]]) -> Laminate:
         """From each ply's `angle`, `thickness` and material constants, which are checked as a case's are."""
         placed = ("angle", "thickness")
         materials = [PlyMaterial(**{k: v for k, v in ply.items() if k not in placed}) for ply in plies]

@@ -14,7 +14,7 @@ from shaftfe.arrays import Array
 
 @dataclass(frozen=True)
 class Grading:
-    """A wished-for element size: small at each spot, larger by the distance from it, and never above `largest`."""
+    """A wished-for element size: small at each spot, larger by the distance from it, up to `largest`."""
 
     breaks: tuple[float, ...]
     """Positions that must be element edges, ascending, the two ends included."""

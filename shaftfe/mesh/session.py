@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import ctypes
 import itertools
+import locale
+import os
+import signal
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -53,6 +57,23 @@ def _import_gmsh() -> Any:
     return gmsh
 
 
+def _initialize(gmsh: Any) -> None:
+    """Start gmsh, and undo what that does to the whole process.
+
+    It sets two environment variables. It also stops ignoring SIGPIPE, after which a closed
+    socket would kill a notebook's kernel or a cluster's worker.
+    """
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    for name in ("PATH", "PYTHONPATH"):
+        if name in os.environ:
+            os.putenv(name, os.environ[name])
+        else:
+            os.unsetenv(name)
+    if hasattr(signal, "SIGPIPE") and signal.getsignal(signal.SIGPIPE) == signal.SIG_IGN:
+        # signal.signal works in the main thread only.
+        ctypes.pythonapi.PyOS_setsig(int(signal.SIGPIPE), ctypes.c_void_p(int(signal.SIG_IGN)))
+
+
 @contextmanager
 def gmsh_model(options: Mapping[str, float] | None = None) -> Iterator[Any]:
     """Yield the gmsh module with an empty current model and the given numeric options.
@@ -64,8 +85,9 @@ def gmsh_model(options: Mapping[str, float] | None = None) -> Iterator[Any]:
     wanted = {**_OPTIONS, **(options or {})}
     with _lock:
         borrowed = bool(gmsh.isInitialized())
+        callers_locale = locale.setlocale(locale.LC_ALL)
         if not borrowed:
-            gmsh.initialize(readConfigFiles=False, interruptible=False)
+            _initialize(gmsh)
         current = gmsh.model.getCurrent()
         found = {name: gmsh.option.getNumber(name) for name in wanted} if borrowed else {}
         try:
@@ -81,3 +103,4 @@ def gmsh_model(options: Mapping[str, float] | None = None) -> Iterator[Any]:
                     gmsh.option.setNumber(name, value)
             else:
                 gmsh.finalize()
+                locale.setlocale(locale.LC_ALL, callers_locale)  # gmsh sets its own, to read numbers

@@ -97,7 +97,7 @@ def test_a_load_that_cannot_buckle_and_a_mechanism_are_errors():
 
 @pytest.mark.parametrize("sectors", [2, 5, 6])
 def test_a_ring_of_springs_splits_into_its_known_harmonics(sectors):
-    """Two unit masses and springs a sector, with the second mass standing for a motion that harmonic 0 lacks."""
+    """Two unit masses and springs a sector, and then with the second mass held in harmonic 0."""
     K = sparse.csr_matrix([[1.0, -1, 0], [-1, 2, -1], [0, -1, 1]])
     seam = (np.array([0]), np.array([2]))
     free = Reduction(np.arange(3), sectors=sectors, seam=seam)

@@ -23,7 +23,7 @@ def flexural_rigidity(radius, thickness):
 def test_a_very_long_tube_gives_eulers_force_and_the_corkscrew_torque(
     steel_tube, result, ends, euler, corkscrew
 ):
-    """The corkscrew factors are those of 3D elasticity, and Ziegler's for a cantilever's semi-tangential torque."""
+    """The corkscrew factors are those of 3D elasticity; the cantilever's is the beam's closed form."""
     length, EI = 60.0, flexural_rigidity(0.02, 0.001)
     found = result(steel_tube(length, 0.02, 0.001, ends), "buckling")
     assert found.compression.load == pytest.approx(euler * np.pi**2 * EI / length**2, rel=3e-3)
@@ -66,7 +66,7 @@ def test_refinement_goes_on_to_the_tolerance(example, result):
 
 
 def test_short_waves_in_compression_are_not_missed(example, result):
-    """Shear-soft plies make an axisymmetric ripple critical, which the first mesh is far too coarse to show."""
+    """The wall ripples in waves that the first mesh is far too coarse to show."""
     changes = {
         "tube.layup": "[30/-30]s",
         "tube.length": "0.6 m",
@@ -98,7 +98,7 @@ def test_a_thin_isotropic_cylinder_buckles_near_the_classical_force(steel_tube, 
 
 @pytest.mark.parametrize("share", [-0.5, 0.5, 0.95])
 def test_a_held_force_follows_greenhills_clamped_shaft(steel_tube, result, share):
-    """With t = T L / 2 EI and p^2 = t^2 + P L^2 / EI, it buckles where (p^2 - t^2) sin p = 2 p (cos t - cos p)."""
+    """(p^2 - t^2) sin p = 2 p (cos t - cos p), where t = T L / 2 EI and p^2 = t^2 + P L^2 / EI."""
     length, EI, force = 45.0, flexural_rigidity(0.02, 0.001), share * 4 * np.pi**2
     t = np.linspace(max(-force, 0) ** 0.5 + 1e-3, 7, 70_000)
     p = np.sqrt(t**2 + force)

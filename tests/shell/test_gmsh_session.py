@@ -1,4 +1,6 @@
 import builtins
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import gmsh
@@ -55,6 +57,24 @@ def test_threads_get_the_answers_that_one_thread_gets(example, result):
     lengths = [1.0, 1.2, 1.4, 1.6]
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(stiffness, lengths)) == [stiffness(length) for length in lengths]
+
+
+def test_the_process_keeps_its_locale_and_survives_a_closed_pipe():
+    script = """
+import locale, os
+from shaftfe.mesh.session import gmsh_model
+before = locale.setlocale(locale.LC_ALL)
+with gmsh_model():
+    pass
+assert locale.setlocale(locale.LC_ALL) == before
+reader, writer = os.pipe()
+os.close(reader)
+try:
+    os.write(writer, b"x")
+except BrokenPipeError:
+    print("survived")
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "survived\n"
 
 
 def test_a_missing_system_library_names_the_packages(monkeypatch):

@@ -26,7 +26,7 @@ def test_a_held_force_takes_its_share_of_the_strength(steel_tube, result):
 
 
 def test_the_peak_at_a_rigid_end_is_timoshenkos_and_is_kept_apart(steel_tube, result):
-    """The disc blocks Poisson's contraction, which adds a bending stress of nu sqrt(3 / (1 - nu^2)) times the mean."""
+    """The disc blocks the contraction, and so adds nu sqrt(3 / (1 - nu^2)) of the mean stress in bending."""
     nu, mean = 0.3, 100e6
     changes = {"loads.axial_force": mean * 2 * np.pi * 0.05 * 1e-4, "mesh.along": 200, "mesh.around": 24}
     found = result(steel_tube(0.2, 0.05, 1e-4, changes=changes), "static")

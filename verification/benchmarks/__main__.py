@@ -1,4 +1,4 @@
-"""Run the benchmarks one after another, each in its own process: python -m verification.benchmarks [NAME]..."""
+"""Run the benchmarks in turn, each in its own process: python -m verification.benchmarks [NAME]..."""
 
 from __future__ import annotations
 

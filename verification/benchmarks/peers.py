@@ -1,8 +1,8 @@
 """Buckling and vibration beside CalculiX and pyfe3d, at equal accuracy.
 
-The problem is tube 14 of Montagnier and Hochard (2004), clamped. Each peer climbs a ladder of meshes, cheapest
-first, and is timed on the first that comes within 1%. shaftfe runs at its default settings, which include the
-buckling force, the mesh error, the root counts and the cross-checks.
+The problem is tube 14 of Montagnier and Hochard (2004), clamped. Each peer climbs a ladder of meshes,
+cheapest first, and is timed on the first that comes within 1%. shaftfe runs at its default settings, which
+include the buckling force, the mesh error, the root counts and the cross-checks.
 """
 
 from __future__ import annotations
@@ -79,7 +79,7 @@ def _coarsest(
         if error <= ACCURACY:
             cost = min(cost, attempt(mesh)[1])
         print(
-            f"  {name}, {mesh[0]} x {mesh[1]}: {error:.2%} off, {cost.seconds:.2f} s, {cost.megabytes:.0f} MB",
+            f"  {name}, {mesh[0]} x {mesh[1]}: {error:.2%} off, {cost}",
             flush=True,
         )
         if error <= ACCURACY:

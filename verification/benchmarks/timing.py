@@ -28,6 +28,9 @@ class Cost(NamedTuple):
     seconds: float
     megabytes: float
 
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+
 
 def best_of(work: Callable[[], object], repeats: int = 10) -> float:
     """The shortest wall time of a call, in seconds, after one call to warm up."""
@@ -69,4 +72,5 @@ def whole_process(
 def hardware() -> str:
     info = Path("/proc/cpuinfo")
     name = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    return f"{name[1] if name else platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+    processor = name[1] if name else platform.machine()
+    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"

@@ -24,7 +24,7 @@ def matrices(tube, along, around):
     points = np.stack([x, tube["radius"] * np.cos(angle), tube["radius"] * np.sin(angle)], axis=-1).ravel()
     nodes = np.arange(x.size).reshape(x.shape)
     beside = np.roll(nodes, -1, axis=1)
-    # The first edge runs along the axis and the normal points outward, so angles turn against the hoop direction.
+    # The first edge runs along the axis and the normal points outward, so angles change their sign.
     cells = np.stack([beside[:-1], beside[1:], nodes[1:], nodes[:-1]], axis=-1).reshape(-1, 4)
     wall = laminated_plate([-a for a in tube["angles"]], plyt=tube["ply"], laminaprop=tuple(tube["material"]))
     sizes, probe = pyfe3d.Quad4Data(), pyfe3d.Quad4Probe()

@@ -122,7 +122,7 @@ class ShellModel:
         return area
 
     def wall_inertia(self, tensor: Array) -> sparse.csr_matrix:
-        """The integral of rho u . tensor u over walls and bonds, on sector vectors. The identity gives mass."""
+        """The integral of rho u . tensor u over walls and bonds, as a matrix on sector vectors."""
         walls = [
             shell_mass.assemble(block.basis, inertia=block.inertia, tensor=tensor) for block in self.blocks
         ]

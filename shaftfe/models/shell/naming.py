@@ -37,7 +37,7 @@ def waves_around(model: ShellModel, harmonic: int, vector: Array) -> int:
 
 
 def mode_kind(model: ShellModel, harmonic: int, waves: int, vector: Array) -> ElasticKind:
-    """One wave is bending, and more are ring modes. With none, the direction with most kinetic energy names it."""
+    """One wave is bending, and more are ring modes. With none, the largest kinetic energy names it."""
     if waves:
         return "bending" if waves == 1 else "ring"
     directions = np.tile([0, 1, 2, 0, 1], len(vector) // PER_NODE)

@@ -43,7 +43,7 @@ class MeshPlan:
     """How many times finer than its grading the mesh is."""
 
     def mesh(self, case: Case) -> ShellMesh:
-        """One sector, or the whole if `sectors` is 1. A mesh beyond the limit is refused before it is made."""
+        """One sector, or the whole if `sectors` is 1. One beyond the limit is refused before it is made."""
         unknowns = 20 * sum(self.counts) * self.around // (self.sectors or self.around)
         if unknowns > MOST_UNKNOWNS:
             problem = (

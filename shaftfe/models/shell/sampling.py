@@ -26,7 +26,7 @@ Sample = tuple[Wall, Array, Indices]
 
 
 class TubeSamples:
-    """Points of the free length or, if `local`, the nodes outside it: a local stress peaks on the edge itself."""
+    """Points of the free length or, if `local`, the nodes outside it, since peaks lie on the edges."""
 
     def __init__(self, model: ShellModel, laminates: tuple[Laminate, ...], local: bool) -> None:
         self._model, self._laminates, self._local = model, laminates, local

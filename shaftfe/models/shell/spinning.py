@@ -79,7 +79,7 @@ class SpinningShell:
         load = self._across @ position.ravel()
         if anchor_end(model.case):
             return model.deflection(load)
-        # The load is in balance, so 1 Hz of stiffness stops a free shaft from drifting and carries next to nothing.
+        # The load is in balance, so a spring of 1 Hz stops a free shaft's drift and carries almost nothing.
         solve = factorize(model.stiffness(0) + 40.0 * model.mass(0))
         return model.reduction.expand(0, solve(model.reduction.restrict(0, load)))
 
@@ -113,7 +113,7 @@ class SpinningShell:
             size = np.vdot(basis @ shape, forces[0]).real + spin**2 + 0.01 * scale
             if not abs(np.vdot(unbalanced, flexibility(unbalanced))) <= 1e-3 * size:
                 raise SolveError(
-                    "A frequency of the spinning shell failed its residual check. Is loads.speed far too high?"
+                    "A frequency at speed failed its residual check. Is loads.speed far too high?"
                 )
         return waves, roots
 

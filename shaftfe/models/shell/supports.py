@@ -108,7 +108,7 @@ def _dofs(nodes: Indices) -> Indices:
 
 
 def _band_order(mesh: ShellMesh) -> Indices:
-    """Each node's rank along the shaft. A closed ring is taken down both sides at once, to keep neighbours near."""
+    """Each node's rank along the shaft. A ring is taken down both sides at once, to keep the band narrow."""
     x, y, z = mesh.points.T
     return np.argsort(np.lexsort((np.round(np.abs(np.arctan2(z, y)), 9), np.round(x / np.ptp(x), 9))))
 

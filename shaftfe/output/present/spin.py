@@ -11,7 +11,7 @@ import numpy as np
 from shaftfe.analysis.spin_results import SpinResult, TravellingMode
 from shaftfe.case import Case
 from shaftfe.output.csv_file import Rows
-from shaftfe.output.document import Column, Facts, Figure, Paragraph, Section, Table
+from shaftfe.output.document import Block, Column, Facts, Figure, Paragraph, Section, Table
 from shaftfe.output.plot_style import COLOURS, GREY
 from shaftfe.output.units import Units
 
@@ -19,8 +19,9 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 _SIGNS = (
-    "Forward and backward waves are loaded, at speed, and seen from the ground. A ring mode's backward wave is "
-    "negative where the spin carries it forward. The JSON and CSV files also give what a gauge on the wall reads."
+    "Forward and backward waves are loaded, at speed, and seen from the ground. A ring mode's backward "
+    "wave is negative where the spin carries it forward. The JSON and CSV files also give what a gauge on "
+    "the wall reads."
 )
 
 
@@ -39,7 +40,10 @@ def section(result: SpinResult, case: Case, units: Units) -> Section:
     rows = [
         (_name(m), m.rest_Hz, m.loaded_Hz, m.forward_Hz, m.backward_Hz, m.mesh_error) for m in result.modes
     ]
-    details = [Table(columns, rows, "Modes of the shell at rest and at speed"), Paragraph(_SIGNS, "quiet")]
+    details: list[Block] = [
+        Table(columns, rows, "Modes of the shell at rest and at speed"),
+        Paragraph(_SIGNS, "quiet"),
+    ]
     caption = (
         "The shell's travelling waves against speed, seen from the ground: forward solid, backward dashed."
     )
