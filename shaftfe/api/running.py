@@ -40,9 +40,10 @@ def solve(
         return runner.solve(case, only, progress)
     if str(compare).strip().lower() != "calculix":
         raise InputError(f'There is no solver "{compare}" to compare with. Use "calculix".')
-    from shaftfe.output.decks import compare as calculix
+    from shaftfe.output.decks.ccx import find_calculix
+    from shaftfe.output.decks.compare import compare as compare_with_calculix
 
-    calculix.find_calculix()
+    find_calculix()
     solution = runner.solve(case, only, progress)
-    checks = calculix.compare(case, solution.results, progress or (lambda message: None))
+    checks = compare_with_calculix(case, solution.results, progress or (lambda message: None))
     return replace(solution, checks=(*solution.checks, *checks))

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from shaftfe.output.document import Figure
 
 if TYPE_CHECKING:
-    import matplotlib.figure
+    from shaftfe.output.canvas import Canvas
 
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
@@ -62,7 +62,7 @@ def _styled() -> Iterator[None]:
         yield
 
 
-def drawn(figure: Figure) -> matplotlib.figure.Figure:
+def drawn(figure: Figure) -> Canvas:
     """The plot as a matplotlib figure. Text in it is never read as mathematics."""
     from shaftfe.output.canvas import Canvas
 

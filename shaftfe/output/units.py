@@ -30,7 +30,6 @@ KINDS: dict[str, tuple[Unit, Unit]] = {
     "fine_change": _both("%", 0.01),
     "share": _both("%", 0.01),
     "length": (("mm", 1e-3), ("in", _INCH)),
-    "amplitude": (("µm", 1e-6), ("mil", _INCH / 1000)),
     "angle": _both("°"),
     "mass": (("kg", 1.0), ("lb", _POUND)),
     "density": (("kg/m³", 1.0), ("lb/in³", _POUND / _INCH**3)),

@@ -56,3 +56,16 @@ def test_run_refuses_what_is_no_case():
         shaftfe.run({"tube": {}})
     with pytest.raises(shaftfe.InputError, match="calculix"):
         shaftfe.run(shaftfe.load_example("hybrid"), compare="ansys")
+
+
+def keys_in(value):
+    if isinstance(value, dict):
+        return set(value).union(*map(keys_in, value.values()))
+    return set().union(*map(keys_in, value)) if isinstance(value, list) else set()
+
+
+def test_the_manual_names_every_key_of_the_json(hybrid):
+    manual = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
+    spinning = shaftfe.run(shaftfe.load_example("supercritical"), "static,spin")
+    keys = keys_in([hybrid.to_dict(), spinning.to_dict()])
+    assert {key for key in keys if f"`{key}`" not in manual} == set()

@@ -1,6 +1,7 @@
 import json
 import os
 import resource
+import shutil
 import signal
 import subprocess
 import sys
@@ -138,3 +139,17 @@ def test_a_refused_write_leaves_the_earlier_results_whole(command):
     assert outcome.code == 2
     assert "Cannot write out" in outcome.err
     assert snapshot("out") == before
+
+
+def test_compare_without_calculix_exits_3_and_says_what_to_install(command, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    outcome = command(*QUICK, "--compare", "calculix")
+    assert (outcome.code, outcome.out) == (3, "")
+    assert "calculix-ccx" in outcome.err
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
+def test_compare_adds_calculix_to_the_cross_checks(command):
+    checks = json.loads(command(*QUICK, "--compare", "CalculiX", "--json").out)["checks"]
+    assert [check["verdict"] for check in checks if "CalculiX" in check["method"]] == ["agrees"]

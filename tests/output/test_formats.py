@@ -23,7 +23,6 @@ IMPERIAL = Units("imperial")
     ("kind", "symbol", "size"),
     [
         ("length", "in", 2.54e-2),
-        ("amplitude", "mil", 2.54e-5),
         ("mass", "lb", 4.535924e-1),
         ("density", "lb/in³", 2.767990e4),
         ("inertia", "lb·in²", 2.926397e-4),

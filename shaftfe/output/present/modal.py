@@ -28,7 +28,7 @@ def section(result: ModalResult, case: Case, units: Units) -> Section:
         details.append(mode_figure("modal_modes", f"The lowest modes of the {model}.", shapes))
     for name, listed in _lists(result).items():
         details += _table(name, listed)
-    title = "Natural frequencies" + ("" if model == "shell" else " (beam model)")
+    title = "Natural frequencies, at rest and unloaded" + ("" if model == "shell" else " (beam model)")
     return Section(title, [_lowest_by_kind(modes, result.twist, units)], details)
 
 
