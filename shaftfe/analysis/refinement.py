@@ -190,10 +190,10 @@ def _on_fixed_mesh(shells: Shells, problem: Problem[Answer], plan: MeshPlan) -> 
 
 
 def _change(value: float | None, reference: float | None) -> float:
-    """The relative difference, at most 1, which is also what a missing value counts as."""
-    if value is None or reference is None:
-        return 1.0
-    return 0.0 if value == reference else min(1.0, abs(value - reference) / max(abs(reference), 1e-300))
+    """The relative difference. A value that one mesh lacks is wholly in doubt."""
+    if value is not None and value == reference:
+        return 0.0
+    return abs(value / reference - 1) if value is not None and reference else 1.0
 
 
 def _level(plan: MeshPlan, model: ShellModel, values: Values) -> MeshLevel:
