@@ -16,15 +16,18 @@ from shaftfe.models.shell.plan import decay_length
 from shaftfe.models.shell.sampling import BARLOW, DECAYS, Sample
 from shaftfe.models.shell.walls import Wall
 
-_INSIDE = {9: BARLOW, 6: np.array([[1, 4, 1], [1, 1, 4]]) / 6}
-"""By a cell's number of nodes, the points at which its strains are most accurate."""
+
+def _inside(block: Block) -> Array:
+    """The points of a cell at which its strains are most accurate."""
+    return BARLOW if block.basis.cells.shape[1] == 9 else np.array([[1, 4, 1], [1, 1, 4]]) / 6
 
 
 class ImportedSamples:
     """The free length or, if `local`, the wall near the ends and near changes that go all the way round.
 
     An opening is a real feature, and no artefact of a rigid end. So its rim counts as free length wherever
-    it lies, and governs the failure torque.
+    it lies, and governs the failure torque. So does the nominal stress where the shaft narrows towards
+    an edge, as at the small end of a taper.
     """
 
     def __init__(self, model: ShellModel, laminates: tuple[Laminate, ...], local: bool) -> None:
@@ -33,24 +36,24 @@ class ImportedSamples:
         self._features = model.mesh.imported
         self._clearest: dict[int, float] = defaultdict(float)
         for block in model.blocks:
-            for wall, clearance in self._clearances(block, _INSIDE[block.basis.cells.shape[1]]):
+            for wall, clearance in self._clearances(block, _inside(block)):
                 segment = wall.patch.segment
                 self._clearest[segment] = max(self._clearest[segment], clearance.max())
 
     def __iter__(self) -> Iterator[Sample]:
+        narrowest = self._narrowest()
         for block in self._model.blocks:
             basis = block.basis
-            nodes, inside = basis.elem.lagrange.doflocs.T, _INSIDE[basis.cells.shape[1]]
+            nodes = basis.elem.lagrange.doflocs.T
             if self._local:
                 near = [clearance < DECAYS for _, clearance in self._clearances(block, nodes)]
                 yield from self._at(block, nodes, np.concatenate(near))
                 continue
-            free = [
-                clearance >= min(DECAYS, 0.9 * self._clearest[wall.patch.segment])
-                for wall, clearance in self._clearances(block, inside)
-            ]
-            yield from self._at(block, inside, np.concatenate(free))
+            yield from self._at(block, _inside(block), self._free(block))
             yield from self._at(block, nodes, np.isin(basis.cells, self._features.openings))
+            radii = block.by_wall(np.linalg.norm(basis.points[basis.cells, 1:], axis=-1))
+            narrower = [own < 0.995 * narrowest[wall.patch.segment] for wall, own in radii]
+            yield from self._nominal(block, nodes, np.concatenate(narrower))
 
     def notes(self) -> tuple[str, ...]:
         if self._local:
@@ -77,6 +80,43 @@ class ImportedSamples:
             radius = patch_radii(self._model.mesh, wall.patch)[1]
             distance = np.abs(x[..., None] - np.array(self._features.breaks)).min(axis=-1)
             yield wall, distance / decay_length(wall.laminate, radius, 0.5)
+
+    def _free(self, block: Block) -> Array:
+        """Which of each cell's inner points lie in the free length, or stand for it in a short wall."""
+        return np.concatenate(
+            [
+                clearance >= min(DECAYS, 0.9 * self._clearest[wall.patch.segment])
+                for wall, clearance in self._clearances(block, _inside(block))
+            ]
+        )
+
+    def _narrowest(self) -> dict[int, float]:
+        """The least radius of each wall's free length."""
+        least: dict[int, float] = defaultdict(lambda: np.inf)
+        for block in self._model.blocks:
+            radii = np.where(self._free(block), np.hypot(*block.basis.mapping.F(_inside(block))[1:]), np.inf)
+            for wall, own in block.by_wall(radii):
+                least[wall.patch.segment] = min(least[wall.patch.segment], own.min())
+        return least
+
+    def _nominal(self, block: Block, X: Array, chosen: Array) -> Iterator[Sample]:
+        """The strains under the axial force and the shear flow alone, which no edge disturbs."""
+        basis = block.basis
+        for wall, rows in block.by_wall(np.arange(len(chosen))):
+            rows = rows[chosen[rows].any(axis=1)]
+            if len(rows):
+                at = np.nonzero(chosen[rows])
+                operators = ShellOperators(basis.elem, basis.mapping, X, rows)
+                own = Wall.of(self._model.case, self._laminates, wall.patch, basis.mapping.F(X, rows)[0][at])
+                law = np.broadcast_to(own.section(), (len(own.x), 8, 8))
+                forces = law[:, :3] @ operators.strain[at]
+                # On a face square to the axis, neither of the section's axes is the hoop.
+                forces[np.abs(operators.axes[at][:, 2, 0]) < 0.99, 1] = 0
+                membrane = np.linalg.solve(law[:, :3, :3], forces)
+                slopes = np.zeros_like(membrane)
+                slopes[:, 2] = operators.curvature[at][:, None] * membrane[:, 2]
+                strains = np.concatenate([membrane - own.shift * slopes, slopes], axis=1)
+                yield own, strains, basis.element_dofs.T[rows[at[0]]]
 
     def _at(self, block: Block, X: Array, chosen: Array) -> Iterator[Sample]:
         """`chosen` marks, for each of the block's cells, which of the reference points X count."""

@@ -92,6 +92,16 @@ def test_the_tapered_sample_against_membrane_theory(one_mesh):
     assert found["mass"] == pytest.approx(1580 * np.pi * (first + second) * slant * 0.002, 1e-4)
 
 
+@pytest.mark.parametrize("nodes", [3, 9])
+def test_a_taper_fails_at_its_small_end(tmp_path, one_mesh, nodes):
+    cone = carbon(write_inp(tmp_path, *revolved([(0, 45), (200, 30)], along=12, around=16, nodes=nodes)))
+    narrow = with_values(without_file(cone), {"tube.mean_diameter": 0.06})
+    own, wanted = (solve(case, "static").results["static"] for case in (cone, narrow))
+    assert own.positive.torque_Nm == pytest.approx(wanted.positive.torque_Nm, 0.03)
+    assert own.negative.torque_Nm == pytest.approx(wanted.negative.torque_Nm, 0.03)
+    assert own.positive.position_m > 0.19
+
+
 def test_the_bonded_sample_against_the_bonded_shell(one_mesh):
     """Its bond cannot slip, so it is a little stiffer."""
     case = sample("bonded_end")

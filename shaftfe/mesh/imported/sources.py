@@ -27,6 +27,8 @@ def read_bytes(path: Path) -> bytes:
                 f"The file has {size / 1e6:.0f} MB, above the limit of {limits.FILE_BYTES / 1e6:g} MB.",
                 "Save only the surface mesh, without results.",
             )
+        if size == 0:
+            raise refuse("The file is empty.", "Copy or export it again.")
         return path.read_bytes()
     except OSError:
         read_text(path, limits.FILE_BYTES)  # says why, and suggests a file with a similar name
@@ -48,7 +50,7 @@ def named_files(path: Path) -> dict[Path, bytes]:
             names = pattern.findall(decode(files[parent]))
         for other in (beside(parent, name) for name in names):
             if other not in files and os.path.isfile(other):
-                files[other] = read_bytes(other)
+                files[other] = read_bytes(other) if other.stat().st_size else b""
                 waiting.append(other)
             if len(files) > limits.INCLUDED_FILES or sum(map(len, files.values())) > limits.FILE_BYTES:
                 raise refuse(

@@ -44,8 +44,9 @@ def test_only_rigid_motions_are_free_and_no_corner_is_favoured():
     assert abs(K - turned).max() < 1e-10 * abs(K).max()
 
 
-def test_patch_of_distorted_cells_keeps_constant_strain_and_curvature():
-    basis, x, y, edge = flat(4, jitter=0.25)
+@pytest.mark.parametrize("nodes", [6, 9])
+def test_patch_of_distorted_cells_keeps_constant_strain_and_curvature(nodes):
+    basis, x, y, edge = flat(4, nodes, jitter=0.25)
     w = -(x * x + 2 * y * y + 3 * x * y) / 2
     exact = np.column_stack([x + 2 * y, 3 * y - x, w, x + 1.5 * y, 2 * y + 1.5 * x]).ravel()
     held = basis.node_dofs(edge)
