@@ -23,6 +23,7 @@ subcritical = shaftfe.load_case(Path(__file__).with_name("subcritical.toml"))
 supercritical = shaftfe.with_values(
     subcritical,
     {
+        "title": "Supercritical shaft",
         "supports": {"ends": "pinned", "stiffness": "4.8e5 N/m", "mass": "3 kg", "damping_ratio": 0.05},
         "requirements.critical_speeds_below": None,
         "requirements.stability_factor": 1.2,
@@ -68,5 +69,7 @@ def draw_optima(figure):
 
 
 for name, optimum in optima.items():
-    print(f"\n{name}\n{optimum}")
+    print(f"\n{optimum}")
+    if not optimum.feasible:
+        raise SystemExit(f"{name}: no design was found.")
 save("montagnier-optima", draw_optima)

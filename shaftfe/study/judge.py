@@ -173,8 +173,12 @@ def _elements(solution: Solution) -> tuple[int, int] | None:
 def _score(requirement: Requirement, solution: Solution) -> float:
     """The logarithm of the factor by which the requirement is missed. Its sign is the verdict's."""
     actual, required, minimum = requirement.actual or 0.0, requirement.required, requirement.minimum
-    if requirement.name == "critical_speeds_below":
-        actual, required, minimum = _next_critical_speed(requirement, solution), 1.0, True
+    # Scored like this, the way through a resonance to the required side of it is downhill all along.
+    if requirement.name == "min_separation_margin":
+        actual, required = math.exp(min(actual, WORST_SCORE)), math.exp(required)
+    elif requirement.name == "critical_speeds_below":
+        required = math.exp(solution.case.requirements.min_separation_margin or 0.0)
+        actual, minimum = _next_critical_speed(requirement, solution), True
     miss = math.log(max(actual, 1e-300) / required) * (-1 if minimum else 1)
     return max(min(miss, 0.0), -_MOST_TO_SPARE) if requirement.passed else min(max(miss, 1e-12), WORST_SCORE)
 

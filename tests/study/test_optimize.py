@@ -185,6 +185,19 @@ def test_a_subcritical_shaft_is_scored_by_its_first_critical_speed():
     assert _score(replace(requirement, required=4), solution) < 0
 
 
+def test_no_barrier_lies_on_the_way_through_a_resonance():
+    from shaftfe.analysis.runner import solve
+    from shaftfe.study.judge import _score
+
+    window = {"critical_speeds_below": 0, "min_separation_margin": 0.2}
+    misses = []
+    for rpm in (1100, 1000, 900, 840, 820, 750, 650):
+        case = with_values(load_example("two_discs"), {"requirements": window, "loads.speed": f"{rpm} rpm"})
+        solution = solve(case, ["rotor"])
+        misses.append(math.hypot(*(max(_score(each, solution), 0) for each in solution.requirements)))
+    assert misses == sorted(misses, reverse=True) and misses[-2] > misses[-1] == 0
+
+
 def test_the_command_writes_the_nearest_design_where_none_is_feasible(command):
     with Path("hybrid.toml").open("a") as file:
         file.write('[optimize.vary]\n"tube.plies.3.angle" = [0, 45]\n')
