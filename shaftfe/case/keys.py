@@ -73,7 +73,7 @@ def kind_in(annotation: Any) -> units.Kind | None:
 
 def material_names(data: Mapping[str, Any]) -> tuple[str, ...] | None:
     materials = data.get(_match("materials", data))
-    return tuple(materials) if isinstance(materials, Mapping) else None
+    return tuple(map(str, materials)) if isinstance(materials, Mapping) else None
 
 
 def changed(case: Any, values: Mapping[str, Any], reading: Reading) -> dict[str, Any]:

@@ -11,13 +11,14 @@ from shaftfe.case.text import refuse, shown, tidy
 from shaftfe.errors import CaseError, Fault
 
 _PROTECTED = re.compile(
-    r'(?s:""".*?"""' + r"|'''.*?''')" + r'|"(?:[^"\\\n]|\\.)*"' + r"|'[^'\n]*'|#.*"
-    r'|[“”„"](?P<curly>[^“”„"\n]{0,2000})[“”"]'
+    r'(?s:""".*?"""' + r"|'''.*?''')" + r'|"(?:[^"\\\n]|\\.)*+"' + r"|'[^'\n]*'|#.*"
+    r'|[“”„"](?P<curly>[^“”„"\n]{0,2000})(?<!\\)[“”"]'
     r"|[‘’](?P<single>[^‘’\"\n]{0,2000})[‘’]"
+    r'|".*'  # An unclosed string takes its line, or each escaped quote in it would be scanned again.
     r"|(?P<degrees>(?<=\d) ?[°º])|(?P<other>[^\x00-\x7f])"
 )
 _ASSIGNMENT = re.compile(r"\s*(?P<key>[\w.-]+)\s*[=:]\s*(?P<value>[^#]*[^#\s])?\s*(#.*)?")
-_LONG_KEY = re.compile(r"(?m)^[ \t\[]*(?:[^.=\n#]{1,200}\.){40}|[{,](?:[^.=\n,{]{1,200}\.){40}[^\n]*=")
+_LONG_KEY = re.compile(r"(?m)^[ \t\[]*+(?:[^.=\n#]{1,200}\.){40}|[{,](?:[^.=\n,{]{1,200}\.){40}")
 _REPAIRS = 20
 _REPAIRED_CHARACTERS = 100_000
 

@@ -59,7 +59,7 @@ def tidy(text: str) -> str:
 
 def folded(name: str) -> str:
     """A name without regard to letter case, or to spaces and hyphens written for underscores."""
-    return re.sub(r"[\s_-]+", "_", tidy(name)).casefold()
+    return re.sub(r"[\s_-]+", "_", tidy(str(name))).casefold()
 
 
 def suggestion(name: str, valid: Iterable[str], noun: str = "keys") -> str:

@@ -148,6 +148,7 @@ def test_no_example_is_implausible(name):
         (HYBRID.encode("utf-16")[:-1], "cut short"),
         (b"#" * (limits.FILE_BYTES + 1), "larger than the limit"),
         (b"a = " + b"[" * 5000, "too deeply"),
+        (b'a = "' + b'\\"' * 100_000, "not valid TOML"),
         (b"a." * 200_000 + b"a = 1", "dotted key"),
         (b"[tube]\nplies = [" + b"{}," * 5000 + b"]", "limit of 1000 plies"),
         (b"[[tube]]\n" * 5000, "1 to 200"),

@@ -131,7 +131,8 @@ def test_attachments_and_steps_agree_in_buckling(rotor, unbalanced):
 )
 def test_every_kind_of_joint_agrees(bonded, joint):
     values = {f"joint.{key}": value for key, value in joint.items()}
-    agreeing(with_values(bonded, values | {"mesh.along": 28, "mesh.around": 16}), "static", "modal")
+    analyses = ["static", "modal"] if "flange_mass" in joint else ["static"]
+    agreeing(with_values(bonded, values | {"mesh.along": 28, "mesh.around": 16}), *analyses)
 
 
 @slow

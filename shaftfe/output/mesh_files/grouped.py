@@ -12,7 +12,7 @@ from shaftfe.errors import CaseError, Fault
 from shaftfe.mesh.shell_mesh import ShellMesh
 from shaftfe.output.decks.welding import welded
 
-_SIDES = {
+_SIDES: dict[str, tuple[str, list[tuple[int, ...]]]] = {
     "quad9": ("line3", [(0, 1, 4), (1, 2, 5), (2, 3, 6), (3, 0, 7)]),
     "quad8": ("line3", [(0, 1, 4), (1, 2, 5), (2, 3, 6), (3, 0, 7)]),
     "triangle6": ("line3", [(0, 1, 3), (1, 2, 4), (2, 0, 5)]),
