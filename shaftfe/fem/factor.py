@@ -7,6 +7,7 @@ below s. That count is the proof that an eigen-solver missed nothing.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,12 @@ def cholesky(matrix: Matrix) -> Solve | None:
     if isinstance(matrix, Dissected):
         factor = FrontalCholesky.of(matrix)
         return None if factor is None else factor.solve
+    if cholmod := _cholmod():
+        try:
+            solve = cholmod.cholesky(matrix.tocsc(), mode="supernodal")
+        except cholmod.CholmodNotPositiveDefiniteError:
+            return None
+        return _for_any_load(solve, matrix.dtype.kind != "c")
     solve, negatives = _sparse_factor(matrix, "MMD_AT_PLUS_A")
     return solve if negatives == 0 else None
 
@@ -60,6 +67,16 @@ def count_negative(matrix: Matrix) -> int:
     if negatives is None:
         raise SolveError("The roots could not be counted, because a pivot was exactly zero.")
     return negatives
+
+
+@cache
+def _cholmod() -> Any:
+    """CHOLMOD, if scikit-sparse 0.4 is installed. It is faster than SuperLU, though not than `Dissected`."""
+    try:
+        from sksparse import cholmod
+    except ImportError:
+        return None
+    return cholmod if hasattr(cholmod, "analyze") else None
 
 
 def _banded_cholesky(matrix: Banded) -> Solve | None:
