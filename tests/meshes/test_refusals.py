@@ -165,6 +165,8 @@ def test_limits_hold_before_the_memory_is_taken(tmp_path, refused):
     with file.open("wb") as sparse:
         sparse.truncate(limits.FILE_BYTES + 1)
     assert "above the limit of 100 MB" in refused(file)
+    (tmp_path / "long.inp").write_text("*NODE\n" + "1\n" * limits.LINES)
+    assert "2,000,000 lines" in refused(tmp_path / "long.inp")
     (tmp_path / "fine.geo").write_text(TUBE.replace("size = 16", "size = 0.1"))
     assert "above the limit of 2,000,000" in refused(tmp_path / "fine.geo")
 

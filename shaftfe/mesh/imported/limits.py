@@ -8,6 +8,9 @@ FILE_BYTES = 100_000_000
 NODES = 400_000
 """Of the second-order mesh that is solved, so two million unknowns."""
 
+LINES = 2_000_000
+"""Of one .inp or .geo file."""
+
 INCLUDED_FILES = 100
 
 SCRIPT_SECONDS = 120

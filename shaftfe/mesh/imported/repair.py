@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.case.text import refuse
+from shaftfe.mesh.imported import limits
 from shaftfe.mesh.imported.cells import QUADRILATERAL, by_shape, dot, flat_areas, unit
 from shaftfe.mesh.imported.curving import raised, without_straight_middles
 from shaftfe.mesh.imported.surface import CUT_SHORT, NONE, Surface, padded
@@ -25,6 +26,7 @@ _MERGE = "Merge the nodes there: in gmsh, with Coherence or BooleanFragments bef
 def repaired(surface: Surface) -> tuple[Surface, float | None]:
     """The sound surface, with the largest angle between its facets in degrees if it was of first order."""
     surface = _without_twins(replace(surface, cells=_uncollapsed(surface.cells)))
+    limits.check_nodes(2 * np.count_nonzero(surface.cells[:, 2:4] != NONE))
     _check_outlines(surface)
     oriented = sheets(Sides(surface.cells))
     if oriented is None:

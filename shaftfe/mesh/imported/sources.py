@@ -46,6 +46,8 @@ def named_files(path: Path) -> dict[Path, bytes]:
     pattern, waiting = INCLUDES.get(path.suffix.lower()), [path]
     while pattern and waiting:
         parent, names = waiting.pop(), []
+        if files[parent].count(b"\n") > limits.LINES:
+            raise refuse(f"It has more than the limit of {limits.LINES:,} lines.", "Use larger elements.")
         with suppress(CaseError):  # a .geo may merge a binary file
             names = pattern.findall(decode(files[parent]))
         for other in (beside(parent, name) for name in names):
