@@ -49,7 +49,7 @@ def csv_tables(result: JointResult, case: Case) -> Mapping[str, Rows]:
 
 def datasets(result: JointResult, case: Case) -> Iterable[Dataset]:
     return [
-        Field(f"joint_{end.end}", partial(_grid, end, case), "stress_through_shear_Pa")
+        Field(f"joint_{end.end}", partial(_grid, end, case), "stress_von_mises_Pa")
         for end in _distinct(result)
     ]
 
