@@ -14,6 +14,7 @@ from shaftfe import case as tables
 from shaftfe.case import Case, Tube, Wall
 from shaftfe.case import units as kinds
 from shaftfe.case.base import Table as CaseTable
+from shaftfe.case.base import tables_in
 from shaftfe.case.keys import kind_in
 from shaftfe.laminate import Laminate
 from shaftfe.output.document import Block, Cell, Column, Paragraph, Section, Table
@@ -45,7 +46,7 @@ _DISPLAY = {
 _SHOWN_ELSEWHERE = ("format", "title", "materials", "tube", "joint", "requirements", "optimize")
 _DIGITS = 6
 _COLUMNS = 4
-_LONGEST_LIST = 12
+_LONGEST_LIST = 24
 _DERIVED, _DEFAULT = "†", "*"
 
 _Entries = dict[str, Cell]
@@ -84,6 +85,9 @@ def section(case: Case, units: Units) -> Section:
         else:
             settings |= {f"{name}.{key}": cell for key, cell in _entries(value, units)}
     blocks += _side_by_side("Supports, loads and settings", {"Value": settings})
+    for name in type(case).model_fields:
+        if name not in ("tube", "optimize"):
+            blocks += _nested_rows(getattr(case, name), name, units)
     return Section("Inputs", details=blocks)
 
 
@@ -108,7 +112,7 @@ def _entries(table: CaseTable, units: Units) -> Iterator[tuple[str, Cell]]:
     given = table.given()
     for key, field in type(table).model_fields.items():
         value = getattr(table, key)
-        if value is None or value == () or key in ("plies", "walls"):
+        if value is None or value == () or key in ("plies", "walls") or _is_rows(value):
             continue
         if isinstance(value, CaseTable):
             yield from ((f"{key}.{inner}", cell) for inner, cell in _entries(value, units))
@@ -117,10 +121,23 @@ def _entries(table: CaseTable, units: Units) -> Iterator[tuple[str, Cell]]:
             yield key, text if key in given else _marked(text, _DEFAULT)
 
 
+def _is_rows(value: Any) -> bool:
+    return isinstance(value, tuple) and any(isinstance(entry, CaseTable) for entry in value)
+
+
+def _nested_rows(value: Any, key: str, units: Units) -> Iterator[Table]:
+    """A table for each list of rows inside a table, such as a duty cycle or a curve's test points."""
+    for place, table in tables_in(value, key):
+        for name in type(table).model_fields:
+            if name != "plies" and _is_rows(listed := getattr(table, name)):
+                rows = [dict(_entries(row, units)) for row in listed[:_LONGEST_LIST]]
+                keys = list(dict.fromkeys(key for row in rows for key in row))
+                cut = f" (the first {len(rows)} of {len(listed)})" * (len(listed) > len(rows))
+                cells = [[row.get(key, "") for key in keys] for row in rows]
+                yield Table(list(map(Column, keys)), cells, f"{place}.{name}{cut}")
+
+
 def _text(value: Any, kind: kinds.Kind | None, units: Units) -> str:
-    if isinstance(value, CaseTable):
-        parts = (f"{key} {getattr(cell, 'text', cell)}" for key, cell in _entries(value, units))
-        return f"({', '.join(parts)})"
     if isinstance(value, Mapping):
         return ", ".join(f"{name}: {_text(entry, kind, units)}" for name, entry in value.items())
     if isinstance(value, tuple):

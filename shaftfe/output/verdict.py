@@ -158,7 +158,9 @@ def _requirement(requirement: Requirement, units: Units) -> tuple[Any, ...]:
 
 def _key_figures(solution: Solution, units: Units) -> Paragraph:
     results: dict[str, Any] = dict(solution.results)
-    figures = [f"Mass {units.show(solution.mass_kg, 'mass')}."]
+    extras = {"the discs": solution.case.discs, "the supports": solution.case.supports.mass}
+    without = listed([name for name, present in extras.items() if present])
+    figures = [f"Mass {units.show(solution.mass_kg, 'mass')}{without and f' without {without}'}."]
     if "modal" in results and (bending := results["modal"].first("bending")):
         figures.append(f"First bending frequency {units.show(bending.frequency_Hz, 'frequency')}.")
     rotor = results["rotor"].to_dict() if "rotor" in results else {}

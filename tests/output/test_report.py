@@ -12,6 +12,8 @@ from PIL import Image
 
 import shaftfe
 from shaftfe.case import example_text
+from shaftfe.output import html, inputs
+from shaftfe.output.units import Units
 
 AWKWARD = '=1+1 <script>alert("x")</script>\n</title> $\\bad$ {{ 7*7 }} &amp; 軸'
 
@@ -59,6 +61,15 @@ def test_derived_and_assumed_inputs_are_marked(page):
     assert "G13 3.07 GPa † 6.6 GPa †" in page.text
     assert "outer_diameter 103.63 mm †" in page.text
     assert "static.criterion tsai_wu *" in page.text
+
+
+def test_lists_inside_a_table_get_tables_of_their_own():
+    case = shaftfe.load_example("fatigue")
+    text = Page(html.page("", "", [inputs.section(case, Units())], Units())).text
+    duty = text.split("fatigue.duty")[1]
+    for block in case.fatigue.duty:
+        assert f"{block.torque_amplitude:g} N·m" in duty
+    assert "fatigue.torque_life.points" in text
 
 
 def test_the_report_needs_no_other_file(page, hybrid_folder):
