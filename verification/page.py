@@ -22,7 +22,8 @@ python -m verification reference_tubes   # one group of rows, printed
 Each tolerance was fixed before our value was known. The deviation is ours / reference - 1. A tolerance
 of "over 5%" marks a known error in a paper, which we must *not* reproduce: see
 [where the papers are wrong](paper-errors.md). [Random shafts](random-shafts.md) tests the mesh error and
-the cross-checks beyond these cases.
+the cross-checks beyond these cases. Where a paper gives only an order, as for Kim's six joints, the
+comparison is in [joint rankings](../verification/joint_rankings.md).
 """
 
 MEANING = {

@@ -166,4 +166,4 @@ def _squeeze(laminate: Laminate, fraction: Array, r: float) -> Array:
     gained = laminate.Qbar(fraction)[..., 1, :] * thickness[:, None] / r
     middle = np.cumsum(gained, axis=1) - gained / 2
     compliance = thickness / np.array([material.elastic.E3 for material in laminate.materials])
-    return sum((part.swapaxes(1, 2) * compliance) @ part for part in (middle, gained / 12**0.5))
+    return (middle.swapaxes(1, 2) * compliance) @ middle + (gained.swapaxes(1, 2) * compliance) @ gained / 12

@@ -1,9 +1,10 @@
 """Tubes against three-dimensional elasticity.
 
 shaftfe runs at its default settings. The references were computed for this project by other code:
-ply-by-ply elasticity with quartic elements along the shaft (cubic with joints), one Fourier harmonic at a time, with rigid
-pinned end discs. CalculiX 2.20 with one C3D20R layer a ply agrees with that method to 0.4% on three
-buckling torques and 0.2% on six frequencies. Tubes 1 to 14 are those of Montagnier and Hochard (2004).
+ply-by-ply elasticity, one Fourier harmonic at a time, with rigid pinned end discs, and quartic elements
+along the shaft (cubic with joints). CalculiX 2.20 with one C3D20R layer a ply agrees with that method to
+0.4% on three buckling torques and 0.2% on six frequencies. Tubes 1 to 14 are those of Montagnier and
+Hochard (2004).
 """
 
 from __future__ import annotations
