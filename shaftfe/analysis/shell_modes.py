@@ -139,7 +139,7 @@ def _first_limit(shells: Shells) -> float:
         inertia += segment.length * polar * laminate.inertia()[0]
     inertia = inertia * (0.4 if anchor_end(case) else 0.1) + sum(disc.polar_inertia for disc in case.discs)
     torsion = 1 / (2 * math.pi * math.sqrt(compliance * inertia))
-    return 1.1 * max(torsion, shells.short_waves.lowest_ring_frequency())
+    return max(1.1 * torsion, 1.5 * shells.short_waves.lowest_ring_frequency())
 
 
 def _named(model: ShellModel, found: dict[int, list[Root]], same: float) -> list[Mode]:
