@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -117,17 +119,20 @@ class RotorForms:
         if failed := self._unlike():
             return Estimate(value=None, method=method, source=source, expected_error=0.0, failed=failed)
 
-        def highest(shaft: MountedShaft) -> tuple[float, float]:
+        J, J0 = self.rotor.integrals
+
+        def highest(shaft: MountedShaft, J: Any = J) -> tuple[float, float]:
             speeds = np.array([self.speed, *(self._near_resonances(shaft) if on_the_way else ())])
-            amplitudes = self._whirl_along(shaft, speeds)
+            amplitudes = _whirl_along(shaft, speeds, J, J0)
             return float(amplitudes.max()), float(speeds[amplitudes.argmax()])
 
         value, speed = highest(self.rotor.mounted)
-        n = 1 + int(np.abs(self.rotor.mounted.response(speed, *self.rotor.integrals)[2]).argmax())
+        n = 1 + int(np.abs(self.rotor.mounted.response(speed, J, J0)[2]).argmax())
         error = 0.02 + self.rotor.misfit**0.5 + self.rotor.spread(lambda shaft: highest(shaft)[0], n, speed)
-        error += self.rotor.beam.shear_share(n) * bool(self.case.unbalances) + abs(
-            self.rotor.neglected_mass(n, speed)
-        )
+        error += self.rotor.beam.shear_share(n) * bool(self.case.unbalances)
+        error += abs(self.rotor.neglected_mass(n, speed))
+        leaks = (highest(self.rotor.mounted, other)[0] for other in self.rotor.leaked_integrals())
+        error += max((abs(other / (value or 1.0) - 1) for other in leaks), default=0.0)
         return replace(self._estimate(value, method, source, error, n, speed, False), unsafe_when="low")
 
     def _unlike(self, dampers: bool = False) -> tuple[str, ...]:
@@ -179,14 +184,16 @@ class RotorForms:
             )
         return self._estimate(value, method, source, self.rotor.frequency_error(1), 1, 0.0, False)
 
-    def _whirl_along(self, shaft: MountedShaft, speeds: Array) -> Array:
-        bounce, rocking, modes = shaft.response(speeds, *self.rotor.integrals)
-        xi = np.linspace(0, 1, 61)
-        sines = np.sin(np.pi * np.outer(xi, np.arange(1, MODES + 1)))
-        return np.abs(bounce + np.outer(0.5 - xi, shaft.length * rocking) + sines @ modes).max(axis=0)
-
     def _near_resonances(self, shaft: MountedShaft) -> Array:
         roots = np.concatenate([shaft.roots(n, 0.0, 0.0) for n in range(1, MODES + 1)])
         roots = roots[(roots.real > 0) & (roots.real < 2 * self.speed)]
         speeds = (roots.real + np.outer(np.tan(np.linspace(-1.3, 1.3, 27)), roots.imag)).ravel()
         return speeds[(speeds > 0) & (speeds < self.speed)]
+
+
+def _whirl_along(shaft: MountedShaft, speeds: Array, J: Sequence[complex], J0: Sequence[complex]) -> Array:
+    """The largest amplitude along the shaft at each speed."""
+    bounce, rocking, modes = shaft.response(speeds, J, J0)
+    xi = np.linspace(0, 1, 61)
+    sines = np.sin(np.pi * np.outer(xi, np.arange(1, MODES + 1)))
+    return np.abs(bounce + np.outer(0.5 - xi, shaft.length * rocking) + sines @ modes).max(axis=0)

@@ -76,11 +76,28 @@ class UniformRotor:
     def _walls(self) -> Walls:
         return Walls.of(self.case)
 
+    @cached_property
+    def _coupling(self) -> float:
+        """The square of the wall's coupling of extension and shear, 0 to 1."""
+        a = self._walls.compliance
+        return float(np.max(a[:, 0, 2] ** 2 / (a[:, 0, 0] * a[:, 2, 2])))
+
+    @cached_property
+    def _twisted(self) -> float:
+        """The torque as a rough share of the corkscrew torque."""
+        return abs(self.case.loads.torque or 0.0) * self.beam.length / (4 * self.beam.EI)
+
+    def leaked_integrals(self) -> list[Array]:
+        """J as it may be: an unbalanced wall, a torque or an uneven shaft mixes each mode with the next."""
+        leak = 2 * np.sqrt(self._coupling * self.beam.shear_share(1)) + self._twisted + self.misfit**0.5
+        J = np.array(self.integrals[0])
+        neighbours = np.convolve(np.abs(J), [0.5, 0.0, 0.5], "same")
+        return [J + leak * phase * neighbours for phase in (1, -1, 1j, -1j)] if leak > 1e-6 else []
+
     def frequency_error(self, n: int) -> float:
         """Of W_n: from the thin-wall section, its shear factor, an uneven shaft and the torque."""
         walls, a = self._walls, self._walls.compliance
-        coupling = float(np.max(a[:, 0, 2] ** 2 / (a[:, 0, 0] * a[:, 2, 2])))
-        twisted = abs(self.case.loads.torque or 0.0) * self.beam.length / (4 * self.beam.EI)
+        coupling, twisted = self._coupling, self._twisted
         # A fibre that is far stiffer than the wall feels the small strains that a thin wall leaves out.
         plies = [ply for tube in self.case.segments for ply in tube.stack]
         fibre = max(self.case.materials[ply.material].elastic.E1 for ply in plies)
