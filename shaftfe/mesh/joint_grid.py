@@ -191,9 +191,9 @@ def _around(shape: JointShape, fineness: float) -> Array:
     if shape.sectors == 6:
         # The sector is one whole flat and one corner. Stresses peak where the two meet.
         flat, corner_end = shape.angular_breaks
-        on_flat = np.linspace(-1, 1, max(2, round(4 * fineness)) + 1)
+        on_flat = np.linspace(-1, 1, max(2, round(5.2 * fineness)) + 1)
         on_flat = (on_flat + np.sin(on_flat * np.pi / 2)) / 2
-        corner = np.linspace(flat, corner_end, max(1, round(2 * fineness)) + 1)
+        corner = np.linspace(flat, corner_end, max(1, round(2.8 * fineness)) + 1)
         return np.append(flat * on_flat, corner[1:])
     # Elements are shortest at the ends of the major axis, where the ellipse turns fastest.
     even = np.linspace(0, np.pi, 2 * max(2, round(4.5 * fineness / shape.joint.axis_ratio**0.5)) + 1)
