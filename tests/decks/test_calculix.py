@@ -139,3 +139,25 @@ def test_every_kind_of_joint_agrees(bonded, joint):
 @pytest.mark.parametrize("name", ["taper", "bonded_end", "hole"])
 def test_a_users_mesh_agrees(name):
     agreeing(load_case(MESHES / f"{name}.toml"), "static")
+
+
+def triangles(tmp_path, size):
+    script = (MESHES / "tube.geo").read_text().replace("RecombineAll = 1", "RecombineAll = 0")
+    path = tmp_path / f"tube_{size}.geo"
+    path.write_text(script.replace("size = 16", f"size = {size}"))
+    return load_case(MESHES / "tube.toml", {"mesh.file": str(path)})
+
+
+@slow
+def test_a_metal_tube_of_triangles_agrees(tmp_path):
+    steel = {"materials.steel.library": "steel", "tube.material": "steel", "tube.thickness": 0.002}
+    agreeing(with_values(triangles(tmp_path, 20), steel), "static")
+
+
+@slow
+def test_a_laminate_of_coarse_triangles_is_too_soft_in_calculix_and_converges(tmp_path):
+    """CalculiX misses 3% on these meshes, since it keeps the fibres straight in each element."""
+    cases = [triangles(tmp_path, size) for size in (20, 14)]
+    coarse, fine = (compare(case, {"static": Job(case).result("static")})[0] for case in cases)
+    assert coarse.verdict == "disagrees"
+    assert fine.deviation / coarse.deviation == pytest.approx((14 / 20) ** 2, abs=0.1)
