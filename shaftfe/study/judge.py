@@ -89,7 +89,7 @@ class Outcome:
     unjudged: bool = False
     """Whether the design was solved, but the case lacks the data for a requirement or an objective."""
     elements: tuple[int, int] | None = None
-    """The most that any shell had, along and around."""
+    """The most that the shell had, along and around."""
 
     @classmethod
     def of(cls, result: Outcome | Crash) -> Outcome:
@@ -163,7 +163,13 @@ def on_finer_mesh(case: Case, outcome: Outcome) -> Case:
 
 def _elements(solution: Solution) -> tuple[int, int] | None:
     shells = (result for name, result in solution.results.items() if name in ("static", "buckling", "modal"))
-    levels = (level.description for result in shells for level in result.convergence)
+    # The force that buckles a thin wall takes a far finer mesh of its own, and no requirement judges it.
+    levels = (
+        level.description
+        for each in shells
+        for level in each.convergence
+        if "compression_N" not in level.values
+    )
     counts = [found for level in levels if (found := re.match(r"(\d+) x (\d+) elements", level))]
     return (
         (max(int(found[1]) for found in counts), max(int(found[2]) for found in counts)) if counts else None

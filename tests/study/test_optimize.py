@@ -112,6 +112,16 @@ def test_a_design_that_passes_only_on_the_coarse_mesh_does_not_win(optimize):
     assert "failed on the finer mesh" in " ".join(str(nearest).split())
 
 
+def test_the_finer_mesh_doubles_the_one_that_gave_the_torque(optimize):
+    from shaftfe.study.judge import _elements
+
+    thin = with_values(HYBRID, {"tube.plies.4.thickness": "0.3 mm", "tube.length": "1 m"})
+    solution = optimize.solve(thin, ("buckling",))
+    levels = solution.results["buckling"].convergence
+    torque = [level.description for level in levels if "positive_torque_Nm" in level.values][-1]
+    assert "{} x {} elements".format(*_elements(solution)) == torque != levels[-1].description
+
+
 def test_requirements_that_conflict_are_named(optimize):
     options = {"vary": {"tube.thickness": "1,1.5,2 mm"}}
     optimum = optimize(
