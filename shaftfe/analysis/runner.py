@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import difflib
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
-
-import numpy as np
 
 from shaftfe.analysis.job import ANALYSES, Job, Progress
 from shaftfe.analysis.mass import shaft_mass
@@ -18,6 +15,7 @@ from shaftfe.analysis.result import AnalysisResult, Check
 from shaftfe.case import Case
 from shaftfe.errors import CaseError, InputError, SolveError
 from shaftfe.mesh.imported import imported_mesh
+from shaftfe.plain import plain
 from shaftfe.version import __version__
 
 FORMAT = 1
@@ -64,7 +62,7 @@ class Solution:
             "notes": list(dict.fromkeys(notes)),
             "skipped": self.skipped,
         }
-        return _plain(document)
+        return plain(document)
 
 
 def solve(case: Case, only: Iterable[str] | str | None = None, progress: Progress | None = None) -> Solution:
@@ -128,14 +126,3 @@ def _thread_pools() -> Any:
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
-
-
-def _plain(value: Any) -> Any:
-    """Built-in types only, with null for any number that is not finite."""
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

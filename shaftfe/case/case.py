@@ -157,7 +157,9 @@ class Case(Table):
             if step > max(before.wall_thickness, after.wall_thickness):
                 problem = f"The mean radius steps here by {step * 1e3:.3g} mm, more than the wall."
                 yield Fault(
-                    f"tube.{number}", problem, "The step is tied rigidly, so a real shoulder is softer."
+                    f"tube.{number}",
+                    problem,
+                    "The shell lets the shoulder tilt and the beam does not; a real one may differ from both.",
                 )
 
     def _unknown_materials(self, tables: list[tuple[str, Table]]) -> Iterator[Fault]:

@@ -91,11 +91,6 @@ class PlyMaterial(_Material):
             return values | {"damping_ratio": dict.fromkeys(PlyDamping.model_fields, ratio)}
         return values
 
-    @property
-    def has_strengths(self) -> bool:
-        """Whether all five in-plane strengths are given."""
-        return all(getattr(self, name) is not None for name in PLY_STRENGTHS)
-
     @cached_property
     def elastic(self) -> Elastic:
         """The constants, with those left out derived as for a transversely isotropic ply.

@@ -11,6 +11,7 @@ import numpy as np
 from shaftfe.arrays import Array, Indices
 from shaftfe.mesh.joint_shape import JointShape, Part
 from shaftfe.mesh.session import gmsh_model
+from shaftfe.mesh.shell import joint_shapes, segment_edges
 
 if TYPE_CHECKING:
     from shaftfe.case import Case
@@ -57,8 +58,8 @@ class BeamMesh:
 
 def beam_mesh(case: Case, elements: int = DEFAULT_ELEMENTS, split: int = 1) -> BeamMesh:
     """About `elements` cells along the shaft, each cut into `split`, and a node wherever something acts."""
-    shapes = [JointShape.of(case, end) for end in case.joints]
-    edges = np.cumsum([0.0, *(segment.length for segment in case.segments)])
+    shapes = list(joint_shapes(case).values())
+    edges = np.array(segment_edges(case))
     axis = _axis(_breaks(case, edges, shapes), elements, split)
 
     def between(start: float, stop: float) -> Indices:
@@ -96,8 +97,8 @@ def beam_groups(case: Case, mesh: BeamMesh) -> tuple[dict[str, Indices], dict[st
     """The named groups of a mesh that is written to a file: of cells, and of single nodes."""
     several = len(mesh.segments) > 1
     cells = {f"tube_{n}" if several else "tube": own for n, own in enumerate(mesh.segments, 1)}
-    cells |= {f"{sleeve.shape.end}_{sleeve.part.name}": sleeve.cells for sleeve in mesh.sleeves}
-    nodes = dict(zip(("first_end", "second_end"), mesh.ends, strict=True))
+    cells |= {f"{sleeve.part.name}_{sleeve.shape.end}": sleeve.cells for sleeve in mesh.sleeves}
+    nodes = dict(zip(("end_first", "end_second"), mesh.ends, strict=True))
     for name in ("bearing", "disc", "unbalance"):
         nodes |= {f"{name}_{n}": mesh.node_at(part.position) for n, part in enumerate(getattr(case, name), 1)}
     return cells, nodes

@@ -16,13 +16,18 @@ def anchor_end(case: Case) -> str | None:
     return next((end for end, kind in end_types(case).items() if kind != "free"), None)
 
 
+def end_faces(case: Case) -> dict[str, float]:
+    """Where along x each end is: with a joint, at the fitting's outer face."""
+    extension = {end: joint.fitting_extension for end, joint in case.joints.items()}
+    return {"first": 0.0 - extension.get("first", 0.0), "second": case.length + extension.get("second", 0.0)}
+
+
 def lateral_freedoms(case: Case) -> tuple[int, int]:
     """How many rigid motions the supports leave in the x-y and in the x-z plane: 0, 1 or 2."""
     kinds = end_types(case)
     if "clamped" in kinds.values():
         return 0, 0
-    extension = {end: joint.fitting_extension for end, joint in case.joints.items()}
-    faces = {"first": -extension.get("first", 0.0), "second": case.length + extension.get("second", 0.0)}
+    faces = end_faces(case)
     counts = []
     for plane in (0, 1):
         held = [faces[end] for end, kind in kinds.items() if kind != "free"]

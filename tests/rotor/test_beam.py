@@ -230,10 +230,10 @@ def test_the_mesh_names_its_parts(example):
     mesh = beam_mesh(case)
     cells, nodes = beam_groups(case, mesh)
     lengths = {name: np.diff(mesh.x[mesh.cells[own]]).sum() for name, own in cells.items()}
-    sleeves = {f"{end}_{side}_sleeve": 0.12 for end in ("first", "second") for side in ("inner", "outer")}
+    sleeves = {f"{side}_sleeve_{end}": 0.12 for end in ("first", "second") for side in ("inner", "outer")}
     assert lengths == pytest.approx({"tube": 1.2} | sleeves)
     assert {name: mesh.x[node] for name, node in nodes.items()} == pytest.approx(
-        {"first_end": -0.02, "second_end": 1.22, "disc_1": -0.01}
+        {"end_first": -0.02, "end_second": 1.22, "disc_1": -0.01}
     )
 
 

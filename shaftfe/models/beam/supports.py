@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from shaftfe.case import Case
-from shaftfe.models.restraint import lateral_freedoms
+from shaftfe.models.restraint import end_faces, lateral_freedoms
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,7 @@ def supports_of(case: Case, mass: float) -> tuple[Support, ...]:
     if given.damping_ratio and given.stiffness:
         damping = 2 * given.damping_ratio * math.sqrt(given.stiffness * mass / len(ends))
     stiffness = given.stiffness or math.inf
-    reach = {end: joint.fitting_extension for end, joint in case.joints.items()}
-    faces = (
-        ("first end", 0.0 - reach.get("first", 0.0)),
-        ("second end", case.length + reach.get("second", 0.0)),
-    )
+    faces = [(f"{end} end", position) for end, position in end_faces(case).items()]
     return (
         *(
             Support(*faces[i], (stiffness, stiffness), (damping, damping), given.ends[i] == "clamped")
