@@ -159,7 +159,7 @@ class Case(Table):
                 yield Fault(
                     f"tube.{number}",
                     problem,
-                    "The shell lets the shoulder tilt and the beam does not; a real one may differ from both.",
+                    "The shell lets the shoulder tilt and the beam does not: a real one may differ.",
                 )
 
     def _unknown_materials(self, tables: list[tuple[str, Table]]) -> Iterator[Fault]:
