@@ -113,7 +113,7 @@ def test_a_closed_pipe_ends_quietly_and_the_files_are_still_written(command):
     os.close(reader)
     ended = subprocess.run([*SHAFTFE, *QUICK, "--out", "out"], stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)
-    assert ended.returncode in (141, -signal.SIGPIPE)  # A shell reports both as 141.
+    assert ended.returncode == 141
     assert ended.stderr == b""
     assert Path("out/results.json").is_file()
 
