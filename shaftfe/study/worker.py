@@ -6,6 +6,7 @@ it, their children outlive a killed parent, and they import the caller's script 
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import json
 import os
@@ -24,6 +25,9 @@ from shaftfe.errors import SolveError
 
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _START = f"import json, sys; sys.path[:] = json.loads(sys.argv[1]); from {__name__} import serve; serve()"
+_CALLS_A_PROCESS = 1000
+"""Then it is replaced, so that whatever its libraries hold on to cannot add up."""
+
 _GONE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
@@ -53,6 +57,7 @@ class Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._holds: str | None = None
+        self._calls = 0
         self._closed = False
         self._lock = threading.Lock()
 
@@ -70,7 +75,10 @@ class Worker:
             self._bury(process, grace=0)
 
     def _attempt(self, parcel: Parcel, argument: Any) -> Any:
+        if self._process and self._calls >= _CALLS_A_PROCESS:
+            self._bury(self._process, grace=0)
         process = self._process or self._ready_process()
+        self._calls += 1
         try:
             failed, value = _ask(process, (None if self._holds == parcel.name else parcel.content, argument))
         except _GONE:
@@ -118,6 +126,7 @@ class Worker:
             with suppress(OSError):
                 pipe and pipe.close()
         self._process = self._holds = None
+        self._calls = 0
         if code >= 0:
             return f"ended with exit code {code}"
         hint = ", perhaps for lack of memory" if -code == signal.SIGKILL else ""
@@ -154,6 +163,10 @@ def serve() -> None:
             answer = False, function(argument)
         except Exception as error:
             answer = True, f"{type(error).__name__}: {error}"
+        # A model's matrices sit in reference cycles. With the modules frozen, collecting them is cheap.
+        gc.collect()
+        if content is not None:
+            gc.freeze()
 
 
 def _listen(requests: IO[bytes], waiting: queue.SimpleQueue[Any]) -> None:

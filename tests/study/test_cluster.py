@@ -1,6 +1,7 @@
 """A real Dask scheduler with two worker processes, all bound to 127.0.0.1 and without dashboards."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -25,10 +26,14 @@ LOCAL = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.
 def cluster(tmp_path_factory):
     """The scheduler's address and the workers' processes. They run in a folder that holds no case."""
     place = tmp_path_factory.mktemp("cluster")
+    # Dask otherwise tries a dead worker for 30 s.
+    environment = os.environ | {"DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "8s"}
 
     def dask(*arguments):
         line = [sys.executable, "-m", "dask", *arguments, *LOCAL, "--scheduler-file", "scheduler.json"]
-        return subprocess.Popen(line, cwd=place, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        return subprocess.Popen(
+            line, cwd=place, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
 
     processes = [dask("scheduler", "--port", "0")]
     try:

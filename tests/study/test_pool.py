@@ -48,6 +48,13 @@ def test_jobs_are_drawn_only_as_needed(pool):
     assert next(drawn) <= 54
 
 
+def test_a_worker_is_replaced_now_and_then(monkeypatch):
+    monkeypatch.setattr("shaftfe.study.worker._CALLS_A_PROCESS", 3)
+    with Place(1).pool(print) as pool:
+        found = dict(pool.map(EVALUATE, enumerate(["__import__('os').getpid()"] * 7)))
+    assert [len(list(calls)) for _, calls in itertools.groupby(found.values())] == [3, 3, 1]
+
+
 def test_a_worker_that_cannot_start_stops_the_study(monkeypatch):
     monkeypatch.setattr(sys, "executable", "false")
     with Place(1).pool(print) as pool, pytest.raises(SolveError, match="before it could start"):

@@ -58,7 +58,7 @@ def scale(designs: int, folder: Path) -> None:
             f"{solved:,} of {50 * diameters:,} designs solved in {seconds:.1f} s. "
             f"Peak memory: the command {peaks[0]:.0f} MB, its largest worker {max(peaks[1:]):.0f} MB"
         )
-        found.append((seconds, sum(peaks)))
+        found.append((seconds, peaks[0] + max(peaks[1:])))
     (short, small), (long, large) = found
     print(f"  ten times the designs: {long / short:.2f} times the time, {large / small:.3f} times the memory")
 
