@@ -110,9 +110,10 @@ class Genome:
         except CaseError:
             own = None
         values = _values(axis)
+        if isinstance(own, tuple) and own and own not in values:  # One value stands for both of a pair.
+            own = own[0]
         if own in values:
             return values.index(own)
-        own = own[0] if isinstance(own, tuple) and own else own
         if all(isinstance(value, int | float) for value in (own, *values)):
             return min(range(len(values)), key=lambda place: abs(values[place] - own))
         return len(values) // 2

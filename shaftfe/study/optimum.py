@@ -206,6 +206,11 @@ def _warnings(search: Search, best: Finalist, front: tuple[Finalist, ...]) -> It
         yield f"A ply of this design fails at {least:.4g} N m, which is below loads.torque."
     if case.joint and not asked & {"bond_strength_factor", "joint_strength_factor"}:
         yield "The joints' strength is not among the requirements. Add requirements.joint_strength_factor."
+    if case.fatigue and case.fatigue.torque_life:
+        yield (
+            "fatigue.torque_life holds only for the shaft that was tested, and gives every design the same "
+            "life. It says nothing of this one: give the materials S-N curves, or test the new shaft."
+        )
     if best.finer.scores is None:
         yield f"The design could not be solved on the finer mesh: {best.finer.row['reason']}"
     if any(each.in_full.disagrees for each in (best, *front)):
@@ -216,5 +221,5 @@ def _warnings(search: Search, best: Finalist, front: tuple[Finalist, ...]) -> It
         given, found = (
             objective_score(objective, each.objectives[objective]) for each in (search.given, best)
         )
-        if given < found or not best.feasible:
+        if given < found - 1e-4 or not best.feasible:
             yield "The case as given meets its requirements, and is better than any design found here."

@@ -172,6 +172,13 @@ def test_a_requirement_that_cannot_be_judged_is_refused_before_the_search(optimi
     assert len(solutions) <= before + 2
 
 
+@pytest.mark.slow
+def test_a_tested_shafts_fatigue_life_is_not_credited_to_another_in_silence(optimize):
+    optimum = optimize(load_example("fatigue"), optimize={"vary": {"joint.overlap": "20,60 mm"}})
+    assert optimum.case.joint[0].overlap == 0.02
+    assert any("only for the shaft that was tested" in warning for warning in optimum.warnings)
+
+
 def test_rules_that_no_wall_can_keep_are_named(optimize):
     plies = {"angles": [45], "count": [3, 5], "balanced": True}
     with pytest.raises(CaseError, match="breaks the rule balanced"):
