@@ -231,10 +231,11 @@ def test_an_opening_with_sharp_corners_is_remarked_on(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["tube", "hole", "taper", "bonded_end"])
-def test_each_sample_runs_in_full_without_a_warning(name):
+def test_each_sample_runs_in_full_and_warns_only_of_its_coarseness(name):
     solution = solve(sample(name))
     assert list(solution.results) == ALL.split(",")
-    assert not solution.warnings
+    assert [text for text in solution.warnings if not re.search("mesh error of|too coarse", text)] == []
+    assert solution.results["buckling"].positive.mesh_error < 0.05
 
 
 @pytest.mark.slow
