@@ -26,7 +26,7 @@ _MERGE = "Merge the nodes there: in gmsh, with Coherence or BooleanFragments bef
 def repaired(surface: Surface) -> tuple[Surface, float | None]:
     """The sound surface, with the largest angle between its facets in degrees if it was of first order."""
     surface = _without_twins(replace(surface, cells=_uncollapsed(surface.cells)))
-    limits.check_nodes(2 * np.count_nonzero(surface.cells[:, 2:4] != NONE))
+    limits.check_nodes(2 * int(np.count_nonzero(surface.cells[:, 2:4] != NONE)))
     _check_outlines(surface)
     oriented = sheets(Sides(surface.cells))
     if oriented is None:
