@@ -59,7 +59,7 @@ def _estimate(
     spread = float(np.sqrt(square.max() / square.min())) - 1 if square.min() > 0 else 0.0
     short = float(np.max(walls.edge_length)) / walls.length
     curling = _curling(walls) if "free" in walls.edges else 0.0
-    wall = 0.01 + 0.1 / walls.slenderness + through
+    wall = 0.01 + 0.1 / walls.slenderness + walls.offset_effect + through
     return Estimate(
         value=blended**0.5 / (2 * np.pi),
         method="Flügge ring mode",

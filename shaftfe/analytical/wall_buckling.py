@@ -84,7 +84,7 @@ def compression_force(walls: Walls) -> Estimate:
         value=least,
         method="Flügge, compression",
         source=_FLUGGE,
-        expected_error=0.1 + ends + shear + walls.sleeved,
+        expected_error=0.1 + ends + shear + walls.offset_effect + walls.sleeved,
         failed=_not_a_held_shell(walls)
         + _sheared(shear)
         + broken(
@@ -123,12 +123,13 @@ def _finite(
     value, shear = float(walls.blend(torques)), walls.shear_share(n, p)
     uneven = value / float(torques.min()) - 1 if value else 0.0
     fit = float(np.max(np.pi * walls.radius / walls.length / p))
+    thickness = 0.02 + 0.2 / walls.slenderness + 1.2 * shear + walls.offset_effect
     ends = (0.3 * fit + 0.17 * walls.edges.count("diaphragm")) * fit + 0.2 * walls.sleeved
     return Estimate(
         value=value,
         method="Flügge, finite tube",
         source=_FLUGGE,
-        expected_error=0.02 + ends + 1.2 * shear + uneven + 0.2 * used + 0.2 / walls.slenderness,
+        expected_error=thickness + ends + uneven + 0.2 * used,
         failed=shared
         + _sheared(shear)
         + broken(

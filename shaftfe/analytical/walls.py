@@ -127,6 +127,15 @@ class Walls:
         squeeze = np.einsum("wi,wij,wj->w", strain, self.squeeze, strain)
         return float(np.max((1.5 * first + 4 * second + squeeze) / strain[:, component] + 0.25 * locked))
 
+    @property
+    def offset_effect(self) -> float:
+        """The doubt in Flügge's equations for a wall that bends about a surface e off its middle.
+
+        They stop at z^2. The next terms are e/r of D, which may be several times the wall's `flexure`.
+        """
+        offset = np.abs(self.ABD[:, 1, 4]) / (self.ABD[:, 1, 1] * self.radius)
+        return 1.5 * float(np.max(offset * self.ABD[:, 4, 4] / self.flexure[:, 1, 1]))
+
     def edge_effect(self, component: int) -> float:
         """A bound on how much the ends and steps change the axial (0) or the shear (2) compliance.
 
