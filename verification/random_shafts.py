@@ -32,7 +32,9 @@ LARGE = 1500
 """The fine mesh has three times the default mesh's elements each way, or twice if that has more than this."""
 
 
-def examine(case: Case, analyses: Sequence[str] = ("static", "buckling", "modal")) -> Record:
+def examine(
+    case: Case, analyses: Sequence[str] = ("static", "buckling", "modal"), refine: bool = True
+) -> Record:
     """Each value with its reported and its true mesh error, the cross-checks, and any faults."""
     record: Record = {"values": [], "checks": [], "faults": [], "seconds": 0.0}
     job = Job(case)
@@ -45,7 +47,7 @@ def examine(case: Case, analyses: Sequence[str] = ("static", "buckling", "modal"
             json.dumps([result.to_dict(), checks], allow_nan=False)
             record["checks"] += checks
             warned = any("mesh" in warning for warning in result.warnings)
-            for problem, found in solved:
+            for problem, found in solved if refine else ():
                 ours, best = problem.values(found.answer), _on_a_finer_mesh(job, problem, found)
                 for key in (key for key in ours if key in best):
                     reported = result.mesh_error if name == "static" else found.errors[key]
@@ -98,6 +100,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--count", type=int, default=500)
     parser.add_argument("--log", type=Path, help="a file of JSON lines, one for each shaft, to add to")
     parser.add_argument("--show", type=int, metavar="NUMBER", help="print one shaft as a case file")
+    parser.add_argument("--checks-only", action="store_true", help="leave out the fine meshes")
     options = parser.parse_args(arguments)
     if options.show is not None:
         print(dumps_case(random_case(options.seed, options.show)), end="")
@@ -109,7 +112,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             records[number] = {
                 "seed": options.seed,
                 "number": number,
-                **examine(random_case(options.seed, number)),
+                **examine(random_case(options.seed, number), refine=not options.checks_only),
             }
         print(f"Shaft {number + 1} of {options.count}", end="\r", file=sys.stderr)
         if options.log:

@@ -32,9 +32,11 @@ def faults(record: Record) -> Iterator[str]:
 def summary(records: Sequence[Record]) -> tuple[str, bool]:
     share = np.mean([all(map(honest, record["values"])) for record in records])
     found = [f"- Shaft {record['number']}: {fault}" for record in records for fault in faults(record)]
-    opening = f"In {share:.1%} of {len(records)} shafts, every value's reported mesh error is honest."
-    lines = [opening, "", *_mesh_table(records), "", *_check_table(records), "", f"Faults: {len(found)}"]
-    return "\n".join([*lines, *found]), bool(share >= HONEST_SHARE and not found)
+    lines = [*_check_table(records), "", f"Faults in {len(records)} shafts: {len(found)}", *found]
+    if any(record["values"] for record in records):
+        opening = f"In {share:.1%} of the shafts, every value's reported mesh error is honest."
+        lines = [opening, "", *_mesh_table(records), "", *lines]
+    return "\n".join(lines), bool(share >= HONEST_SHARE and not found)
 
 
 def _line(*cells: object) -> str:

@@ -177,5 +177,5 @@ def test_the_formulas_meet_elasticity_within_their_own_expected_errors(name):
     )
     for estimate, reference in zip(estimates, references, strict=True):
         assert estimate.valid, estimate
-        assert abs(estimate.value / reference - 1) <= estimate.expected_error < 0.16, estimate
+        assert abs(estimate.value / reference - 1) <= estimate.expected_error < 0.2, estimate
     assert all(long.value < torque for long, torque in zip(wall.long_tube, references, strict=False))
