@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         outcomes.append(run_module(name))
         _report(outcomes[-1], every_row=bool(options.groups))
     if path := options.output or (PAGE if names == known else None):
-        write_text(path, page(outcomes))
+        write_text(path, page(outcomes, [name for name in known if name not in names]))
         print(f"Wrote {path}")
     failed = [outcome.name for outcome in outcomes if not outcome.passed]
     rows = sum(len(outcome.rows) for outcome in outcomes)

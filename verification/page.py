@@ -36,12 +36,14 @@ MEANING = {
 }
 
 
-def page(outcomes: Sequence[Outcome]) -> str:
+def page(outcomes: Sequence[Outcome], left_out: Sequence[str] = ()) -> str:
     lines = [INTRODUCTION, "| Kind of evidence | Rows | Missed |", "|---|--:|--:|"]
     for evidence in Evidence:
         rows = [row for outcome in outcomes for row in outcome.rows if row.evidence is evidence]
         link = f"[{evidence.value}](#{evidence.value.lower().replace(' ', '-')})"
         lines.append(f"| {link} | {len(rows)} | {sum(not row.passed for row in rows)} |")
+    if left_out:
+        lines += ["", f"This run left out: {', '.join(f'`{name}`' for name in left_out)}."]
     for outcome in outcomes:
         if outcome.error:
             lines += ["", f"**`{outcome.name}` stopped with an error, so its rows are incomplete.**"]
