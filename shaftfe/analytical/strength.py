@@ -68,14 +68,17 @@ def _estimate(walls: Walls, torque: float, thick: float, unloaded: float, away_f
     shortest = min(walls.length, *(tube.length for tube in walls.case.segments))
     left_out = abs(torque / thick - 1) if thick else 0.0
     steering = away_from_ends / torque - 1 if torque else 0.0
+    error = (0.015 + 0.2 / walls.slenderness) * (1 + 3 * used) + 1.6 * left_out + steering
+    varying = "towards the end of a steered ply" if steering > left_out else "through the wall"
     return Estimate(
         value=float(torque),
         method="Membrane theory",
         source="Badie et al., Eqs. 7 to 10, with the case's failure criterion",
-        expected_error=(0.015 + 0.2 / walls.slenderness) * (1 + 3 * used) + 1.6 * left_out + steering,
+        expected_error=error,
         failed=walls.not_a_round_tube()
         + walls.not_thin()
         + broken(
+            (error > 0.3, f"the stress changes too steeply {varying}"),
             (used > 0.7, "the axial force, not the torque, decides the strength"),
             (
                 shortest < 2 * _DECAYS * walls.edge_length.max(),

@@ -178,24 +178,22 @@ def _handbook(walls: Walls, long: Estimate, finites: list[Estimate]) -> Estimate
         for name, change in zip(steps, changes, strict=True)
         if abs(change) > 0.005
     )
-    layers = float(np.abs(changes[1:4]).sum())
+    layered = np.abs(changes[1:4]).sum() > 0.05
+    error = abs(torques[i] / finite - 1) + 1.2 * max(f.expected_error for f in finites) if finite else 0.0
+    own = broken(
+        (layered, "the formula takes the wall as homogeneous, and is blind to stacking and direction"),
+        (changes[5] > 0.1, _not_long(walls)),
+        (force and abs(changes[4]) > 0.03, "the formula leaves out the axial force"),
+    )
+    doubt = (
+        f"its coefficient, the wall's Poisson coupling and the ends leave the formula {error:.0%} in doubt"
+    )
     return Estimate(
         value=float(torques[i]),
         method="Handbook formula",
         source="Badie et al., Eq. 4",
-        expected_error=abs(torques[i] / finite - 1) + 1.2 * max(f.expected_error for f in finites)
-        if finite
-        else 0.0,
-        failed=finites[0].failed
-        or finites[1].failed
-        or broken(
-            (
-                layers > 0.05,
-                "the formula takes the wall as homogeneous, and is blind to stacking and direction",
-            ),
-            (changes[5] > 0.1, _not_long(walls)),
-            (force and abs(changes[4]) > 0.03, "the formula leaves out the axial force"),
-        ),
+        expected_error=error,
+        failed=finites[0].failed or finites[1].failed or own or broken((error > 0.3, doubt)),
         note=f"Its corrections, in turn: {sized}. Together they give {finite:.0f} N m." if finite else "",
     )
 
