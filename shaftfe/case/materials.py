@@ -34,7 +34,6 @@ from shaftfe.errors import Fault
 if TYPE_CHECKING:
     from shaftfe.case.case import Case
 
-PLY_STRENGTHS = ("Xt", "Xc", "Yt", "Yc", "S")
 _POISSON = bounded(
     lambda nu: -1 < nu < 0.5, "is an impossible Poisson ratio.", "It must lie above -1 and below 0.5."
 )
