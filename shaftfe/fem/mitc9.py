@@ -34,6 +34,19 @@ class ElementMITC9(ShellElement):
         taper = np.sum(sides * twist[:, None], axis=-1) / np.sum(sides * sides, axis=-1)
         return np.flatnonzero(np.abs(taper).max(axis=1) > 0.02)
 
+    def smoothing(self, X: Array) -> Array:
+        """Sample at the four points where the in-plane shear is tied.
+
+        A ripple that vanishes there costs no shear energy. If the prestress could work on it, cells much
+        wider than long would buckle at a load that falls with the square of their length.
+        """
+
+        def between(knots: Array, r: Array, s: Array) -> Array:
+            return (_lagrange(knots, r)[:, :, None] * _lagrange(knots, s)[:, None]).reshape(len(r), -1)
+
+        tied = self.tying_points[:, -4:]
+        return between(_TWO, *X) @ between(_THREE, *tied) @ np.linalg.inv(between(_THREE, *X))
+
     def assumed(self, X: Array) -> tuple[Array, Array]:
         points = X.shape[1]
         membrane = np.zeros((points, 3, self.tying_points.shape[1], 3))

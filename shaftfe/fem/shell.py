@@ -58,6 +58,10 @@ class ShellElement(Element):
         """
         raise NotImplementedError
 
+    def smoothing(self, X: Array) -> Array:
+        """The matrix that takes slopes at the integration points X to those that a prestress works on."""
+        return np.eye(X.shape[1])
+
     def distorted(self, nodes: Array) -> Indices:
         """Which cells, from their nodes' positions, have assumed strains that miss the true strain's mean."""
         return np.empty(0, dtype=int)
@@ -119,10 +123,20 @@ class ShellOperators:
     @cached_property
     def gradient(self) -> Array:
         """The slopes of u's global components along the section's axes: (cells, points, 3, 2, unknowns)."""
-        cells, points, _, nodes = self._cartesian.shape
+        return self._spread(self._cartesian)
+
+    @cached_property
+    def smooth_gradient(self) -> Array:
+        """The same at the integration points, less what the assumed strains do not see: for Kg."""
+        slopes = self._cartesian
+        smooth = self._element.smoothing(self._X) @ slopes.reshape(*slopes.shape[:2], -1)
+        return self._spread(smooth.reshape(slopes.shape))
+
+    def _spread(self, slopes: Array) -> Array:
+        cells, points, _, nodes = slopes.shape
         gradient = np.zeros((cells, points, 3, 2, nodes, PER_NODE))
         frames = self._frames.transpose(0, 3, 1, 2)[:, None, :, None]
-        gradient[..., :3] = self._cartesian[:, :, None, :, :, None] * frames
+        gradient[..., :3] = slopes[:, :, None, :, :, None] * frames
         return gradient.reshape(cells, points, 3, 2, -1)
 
     @cached_property

@@ -51,5 +51,5 @@ def shell_geometric_stiffness(basis: ShellBasis, w: Any) -> tuple[Array, Array]:
     law = np.zeros((*forces.shape[:-2], 6, 6))
     for start in (0, 2, 4):
         law[..., start : start + 2, start : start + 2] = forces
-    gradient = basis.operators.gradient
+    gradient = basis.operators.smooth_gradient
     return gradient.reshape(*gradient.shape[:2], 6, -1), law

@@ -53,22 +53,35 @@ def test_rigid_motions_carry_no_energy_and_nothing_else_is_free():
 
 
 def test_batched_forms_equal_scikit_fems_own():
-    basis, section, forces = warped_basis(), coupled_section(), np.array([[2.0, 0.5], [0.5, -1.0]])
+    basis, section = warped_basis(), coupled_section()
     plain = {
         "stiffness": lambda u, a, e, v, b, f, w: np.einsum("i...,ij,j...", f, section, e),
         "mass": lambda u, a, e, v, b, f, w: 3 * dot(u, v) + 0.2 * (dot(u, b) + dot(a, v)) + 0.1 * dot(a, b),
-        "geometric": lambda u, a, e, v, b, f, w: np.einsum("ki...,ij,kj...", grad(u), forces, grad(v)),
     }
     batched = {
         "stiffness": shell_stiffness.assemble(basis, section=section),
         "mass": shell_mass.assemble(basis, inertia=[3, 0.2, 0.1]),
-        "geometric": shell_geometric_stiffness.assemble(basis, forces=[2, -1, 0.5]),
     }
     for name, kernel in plain.items():
         expected = skfem.BilinearForm(kernel).assemble(basis)
         assert abs(batched[name] - expected).max() < 1e-12 * abs(expected).max()
     elemental = shell_stiffness.elemental(basis, section=section).tocsr()
     assert abs(elemental - batched["stiffness"]).max() < 1e-12 * abs(elemental).max()
+
+
+def test_the_geometric_stiffness_equals_scikit_fems_own_on_four_points():
+    (u, v), cells = unit_square(3, 2)
+    basis, forces = ShellBasis(np.column_stack([u + 0.3 * v, v, u - v]), cells), [[2.0, 0.5], [0.5, -1.0]]
+    four = skfem.CellBasis(
+        basis.mesh, basis.elem, mapping=basis.mapping, intorder=2, dofs=basis.dofs, disable_doflocs=True
+    )
+    plain = skfem.BilinearForm(
+        lambda u, a, e, v, b, f, w: np.einsum("ki...,ij,kj...", grad(u), forces, grad(v))
+    )
+    assert (
+        abs(shell_geometric_stiffness.assemble(basis, forces=[2, -1, 0.5]) - plain.assemble(four)).max()
+        < 1e-12
+    )
 
 
 def test_surface_mapping_gives_a_half_cylinders_area_and_laplace_beltrami_root():

@@ -59,6 +59,15 @@ def test_a_fixed_mesh_is_used_and_its_error_is_reported(example, result, along, 
     assert any("buckling torque is about" in warning for warning in found.warnings) == (error > 0.005)
 
 
+def test_cells_far_wider_than_long_have_no_spurious_buckling_mode(example, result):
+    usual, slivers = (
+        result(example("hybrid", mesh), "buckling") for mesh in ({}, {"mesh.along": 300, "mesh.around": 16})
+    )
+    for name in ("positive", "negative", "compression"):
+        assert getattr(slivers, name).load == pytest.approx(getattr(usual, name).load, rel=0.005)
+        assert getattr(slivers, name).mesh_error < 0.005
+
+
 def test_refinement_goes_on_to_the_tolerance(example, result):
     loose, tight = (result(example("curvilinear", {"mesh.tolerance": t}), "buckling") for t in (0.005, 5e-5))
     assert tight.positive.mesh_error <= 5e-5 < loose.positive.mesh_error <= 0.005
