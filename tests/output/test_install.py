@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from shaftfe import example_names
+
 ROOT = Path(__file__).parents[2]
 pytestmark = pytest.mark.slow
 
@@ -28,7 +30,7 @@ def clone(tmp_path):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_a_plain_install_runs_the_hybrid_example(source, clone, tmp_path):
+def test_a_plain_install_runs_every_example(source, clone, tmp_path):
     call(sys.executable, "-m", "venv", "env", cwd=tmp_path)
     pip, shaftfe = tmp_path / "env/bin/pip", tmp_path / "env/bin/shaftfe"
     if source == "wheel":
@@ -40,6 +42,9 @@ def test_a_plain_install_runs_the_hybrid_example(source, clone, tmp_path):
     assert results["buckling"]["positive"]["torque_Nm"] == pytest.approx(1766, rel=0.02)
     assert (tmp_path / "out/report.html").is_file()
     assert (tmp_path / "out/paraview/view.py").is_file()
+    for name in example_names():
+        (tmp_path / "case.toml").write_text(call(shaftfe, "example", name, cwd=tmp_path))
+        assert json.loads(call(shaftfe, "run", "case.toml", "--json", cwd=tmp_path))["mass_kg"] > 0
 
 
 def test_the_demo_works_from_a_fresh_clone(clone):
