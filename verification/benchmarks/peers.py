@@ -28,6 +28,8 @@ TORQUES = (2274.0, 3098.0)
 
 UP_TO = 1450.0
 ACCURACY = 0.01
+MODAL_ACCURACY = 0.015
+"""On the worst mode. The two programs' converged frequencies differ by 1.05%, and a looser bar helps ccx."""
 PYFE3D = Peer("pyfe3d", ("pyfe3d==0.11.0", "scipy"))
 
 Mesh = tuple[int, int]
@@ -50,7 +52,11 @@ def main(argv: list[str]) -> None:
     pyfe3d = _coarsest("pyfe3d, both torques", partial(_pyfe3d, case), _PYFE3D_MESHES, TORQUES)
     exact = _answers(shaftfe.with_values(case, {"mesh.tolerance": 1e-4}), "modal")
     modes = _coarsest(
-        f"CalculiX, {len(exact)} modes", partial(_calculix, case, "modal"), _CALCULIX_MESHES, exact
+        f"CalculiX, {len(exact)} modes",
+        partial(_calculix, case, "modal"),
+        _CALCULIX_MESHES,
+        exact,
+        MODAL_ACCURACY,
     )
 
     warm, process = _ours("both torques", case, "buckling", TORQUES)
@@ -71,20 +77,24 @@ def _error(found: Sequence[float], exact: Sequence[float]) -> float:
 
 
 def _coarsest(
-    name: str, attempt: Callable[[Mesh], Trial], meshes: Iterable[Mesh], exact: Sequence[float]
+    name: str,
+    attempt: Callable[[Mesh], Trial],
+    meshes: Iterable[Mesh],
+    exact: Sequence[float],
+    accuracy: float = ACCURACY,
 ) -> float:
     for mesh in meshes:
         found, cost = attempt(mesh)
         error = _error(found, exact)
-        if error <= ACCURACY:
+        if error <= accuracy:
             cost = min(cost, attempt(mesh)[1])
         print(
             f"  {name}, {mesh[0]} x {mesh[1]}: {error:.2%} off, {cost}",
             flush=True,
         )
-        if error <= ACCURACY:
+        if error <= accuracy:
             return cost.seconds
-    raise RuntimeError(f"{name}: no mesh came within {ACCURACY:.0%}.")
+    raise RuntimeError(f"{name}: no mesh came within {accuracy:.1%}.")
 
 
 def _answers(case: shaftfe.Case, analysis: str) -> list[float]:
@@ -122,6 +132,7 @@ def _calculix(case: shaftfe.Case, analysis: str, mesh: Mesh) -> Trial:
     deck = replace(
         deck, steps=tuple(replace(s, modes=2) if s.torque else s for s in deck.steps if not s.force)
     )
+    assert deck.elements == mesh[0] * mesh[1]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "job.inp").write_text(CalculixDeck(deck).text())
         cost = whole_process(
