@@ -131,6 +131,10 @@ class RotorForms:
         error = 0.02 + self.rotor.misfit**0.5 + self.rotor.spread(lambda shaft: highest(shaft)[0], n, speed)
         error += self.rotor.beam.shear_share(n) * bool(self.case.unbalances)
         error += abs(self.rotor.neglected_mass(n, speed))
+        shaken = self.rotor.mounted.shaken_integrals(speed, J, J0)
+        error += abs(
+            float(_whirl_along(self.rotor.mounted, np.array([speed]), shaken, J0)[0]) / (value or 1.0) - 1
+        )
         leaks = (highest(self.rotor.mounted, other)[0] for other in self.rotor.leaked_integrals())
         error += max((abs(other / (value or 1.0) - 1) for other in leaks), default=0.0)
         return replace(self._estimate(value, method, source, error, n, speed, False), unsafe_when="low")

@@ -74,7 +74,7 @@ def test_tondls_limit_is_called_unsafe_on_mounts_and_discs_are_outside_every_for
 
 @pytest.mark.parametrize("bare", [True, False])
 @pytest.mark.parametrize(
-    "numbers", [range(2, 7), pytest.param(range(7, 100), marks=pytest.mark.slow)], ids=str
+    "numbers", [range(2, 7), [96], pytest.param(range(7, 100), marks=pytest.mark.slow)], ids=str
 )
 def test_random_rotors_solve_and_no_valid_formula_disagrees(rotor, numbers, bare):
     for number in numbers:
