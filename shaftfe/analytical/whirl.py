@@ -110,7 +110,7 @@ class MountedShaft:
         shares = self.response(speed, J, J0)[2] / (n * np.pi)
         others = np.array([shares[1 - j % 2 :: 2].sum() for j in n]) - shares
         gains = np.array(
-            [self.support_mode(j)[2] * speed**2 / self._dynamic(j, np.asarray(speed)) for j in n]
+            [self.support_mode(j)[2] * speed**2 / self._dynamic(j, np.asarray(speed)) for j in n.tolist()]
         )
         return list(np.asarray(J) + 2 * self.length / (n * np.pi) * gains * others)
 
