@@ -163,8 +163,9 @@ def _handbook(walls: Walls, long: Estimate, finites: list[Estimate]) -> Estimate
     i, force = int(torques.argmin()), walls.case.loads.axial_force
     smeared, stacked, coupled = long_tube_torques(_simplified(walls.ABD[i], a[i], t[i]), r[i])
     finite = min(estimate.value or 0.0 for estimate in finites)
+    lower = smeared.mean() < torques[i]
     steps = {
-        "Donnell's 0.272 being too high": smeared.mean(),
+        "Donnell's 0.272 being too high" if lower else "Flügge's equations in its place": smeared.mean(),
         "the stacking order": stacked.mean(),
         "the coupling of an unsymmetric or unbalanced wall": coupled.mean(),
         "the weaker direction": coupled.min(),
