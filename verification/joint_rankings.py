@@ -11,7 +11,7 @@ from scipy.stats import kendalltau, rankdata
 
 import shaftfe
 from shaftfe.analysis.job import Job
-from shaftfe.analysis.joint_results import JointEnd
+from shaftfe.analysis.joint.results import JointEnd
 from shaftfe.case import Case, load_example, with_values
 from shaftfe.files import write_text
 from verification.problems._tubes import badie_tube

@@ -23,6 +23,6 @@ def no_rotor(case: Case) -> str | None:
 
 
 def analyse(job: Job) -> RotorResult:
-    from shaftfe.analysis.whirl.report import solve_rotor
+    from shaftfe.analysis.whirl.rotor import solve_rotor
 
     return solve_rotor(job)

@@ -20,6 +20,6 @@ def missing(case: Case) -> str | None:
 
 
 def analyse(job: Job) -> RunupResult:
-    from shaftfe.analysis.whirl.passage import solve_runup
+    from shaftfe.analysis.whirl.runup import solve_runup
 
     return solve_runup(job)

@@ -15,8 +15,8 @@ from shaftfe.output.units import Units
 if TYPE_CHECKING:
     import matplotlib.figure
 
-    from shaftfe.analysis.fatigue_results import FatigueResult
-    from shaftfe.analysis.joint_results import JointResult
+    from shaftfe.analysis.fatigue.results import FatigueResult
+    from shaftfe.analysis.joint.results import JointResult
     from shaftfe.analysis.requirements import Requirement
     from shaftfe.analysis.result import Check
     from shaftfe.analysis.rotor_results import RotorResult, RunupResult

@@ -12,7 +12,7 @@ from shaftfe.output.text import counted, listed, lowered
 from shaftfe.output.units import Units, split_key
 
 if TYPE_CHECKING:
-    from shaftfe.analysis.joint_results import JointResult
+    from shaftfe.analysis.joint.results import JointResult
     from shaftfe.analysis.requirements import Requirement
     from shaftfe.analysis.runner import Solution
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from shaftfe.analysis.joint_strength import von_mises
+from shaftfe.analysis.joint.strength import von_mises
 from shaftfe.analytical.closed_tube import unit_ply_stresses
 from shaftfe.fem.solid import lattice
 from shaftfe.laminate import Laminate

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from shaftfe.analysis.joint_study import Solved
+from shaftfe.analysis.joint.refinement import Solved
 from shaftfe.case import Case, load_example, with_values
 from shaftfe.mesh.joint_mesh import joint_mesh
 from shaftfe.mesh.joint_shape import JointShape

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from shaftfe.analysis.checks.judge import judge
-from shaftfe.analysis.joint_study import Solved
+from shaftfe.analysis.joint.refinement import Solved
 from shaftfe.analysis.result import Check
 from shaftfe.analytical.estimate import Estimate
 from shaftfe.analytical.lap_joint import LapJoint, transfer_length

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from shaftfe.analysis.beam_solver import Discretised, natural_modes
+from shaftfe.analysis.beam.solver import Discretised, natural_modes
 from shaftfe.arrays import Array
 from shaftfe.fem.factor import cholesky, factorize
 from shaftfe.models.beam.model import BeamModel, Matrix

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shaftfe.analysis.beam_modal import Family, beam_warnings, lateral_family
-from shaftfe.analysis.beam_solver import Refined
+from shaftfe.analysis.beam.modal import Family, beam_warnings, lateral_family
+from shaftfe.analysis.beam.solver import Refined
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.rotor_results import RPM
 from shaftfe.analysis.whirl.reduction import ReducedRotor, prestress_of, reduce_rotor

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from shaftfe.analysis.fatigue_results import TORQUE, Curve, FatigueResult, Place
+from shaftfe.analysis.fatigue.results import TORQUE, Curve, FatigueResult, Place
 from shaftfe.case import Case
 from shaftfe.output.csv_file import Rows
 from shaftfe.output.document import Block, Column, Facts, Figure, Paragraph, Quantity, Section, Table

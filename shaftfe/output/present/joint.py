@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from shaftfe.analysis.joint_results import BondStress, JointEnd, JointResult, Limit, Peak
+from shaftfe.analysis.joint.results import BondStress, JointEnd, JointResult, Limit, Peak
 from shaftfe.case import Case
 from shaftfe.output import joint_figures
 from shaftfe.output.csv_file import Rows
@@ -179,7 +179,7 @@ def _bond_rows(end: JointEnd, bond: BondStress, case: Case) -> Iterator[dict[str
 
 
 def _grid(end: JointEnd, case: Case) -> Grid:
-    from shaftfe.analysis.joint_strength import von_mises
+    from shaftfe.analysis.joint.strength import von_mises
 
     field, whole = end.field, end.field.whole
     grid, layer = field.sector.grid, field.sector.cell_places[whole.source_cells, 1]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from shaftfe.analysis.joint_results import JOINT_PARTS, JointEnd
+from shaftfe.analysis.joint.results import JOINT_PARTS, JointEnd
 from shaftfe.case import Case, IsotropicMaterial, PlyMaterial
 from shaftfe.mesh.joint_grid import settling_length
 from shaftfe.models.joint.ties import FREE_LAYERS, is_grouped

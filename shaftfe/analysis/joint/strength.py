@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shaftfe.analysis.joint_results import JOINT_PARTS, Capacity, Limit
-from shaftfe.analysis.joint_study import Solved
+from shaftfe.analysis.joint.refinement import Solved
+from shaftfe.analysis.joint.results import JOINT_PARTS, Capacity, Limit
 from shaftfe.arrays import Array, Indices
 from shaftfe.case import Case, IsotropicMaterial, Material
 from shaftfe.laminate import failure

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shaftfe.analysis.beam_solver import Discretised, Refined, natural_modes, refine
+from shaftfe.analysis.beam.solver import Discretised, Refined, natural_modes, refine
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.shaft_results import Kind, Mode
 from shaftfe.arrays import Array

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shaftfe.analysis.fatigue_results import BlockDamage, Curve, Place
-from shaftfe.analysis.fatigue_sites import Site
+from shaftfe.analysis.fatigue.results import BlockDamage, Curve, Place
+from shaftfe.analysis.fatigue.sites import Site
 from shaftfe.analytical.sn_curve import combined_log_life, equivalent_amplitude
 from shaftfe.arrays import Array
 from shaftfe.case import Case

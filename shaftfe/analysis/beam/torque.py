@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shaftfe.analysis.beam_modal import beam_warnings
-from shaftfe.analysis.beam_solver import Discretised, Refined, refine
+from shaftfe.analysis.beam.modal import beam_warnings
+from shaftfe.analysis.beam.solver import Discretised, Refined, refine
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.result import MeshLevel
 from shaftfe.analysis.shaft_results import BucklingMode, BucklingResult, Failure, PlyStress, StaticResult

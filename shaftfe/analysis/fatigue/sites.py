@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from shaftfe.analysis.fatigue_results import TORQUE
+from shaftfe.analysis.fatigue.results import TORQUE
 from shaftfe.analytical.closed_tube import unit_ply_stresses
 from shaftfe.arrays import Array
 from shaftfe.case import Case, IsotropicMaterial
 from shaftfe.laminate import Laminate
 
 if TYPE_CHECKING:
-    from shaftfe.analysis.joint_study import Solved
+    from shaftfe.analysis.joint.refinement import Solved
 
 _STEERED_POINTS = 41
 

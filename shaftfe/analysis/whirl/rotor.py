@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from shaftfe.analysis.beam_modal import axial_family, axial_modes
-from shaftfe.analysis.beam_torque import mesh_levels
+from shaftfe.analysis.beam.modal import axial_family, axial_modes
+from shaftfe.analysis.beam.torque import mesh_levels
 from shaftfe.analysis.checks.rotor import rotor_checks
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.rotor_results import RPM, CriticalSpeed, RotorResult, TorsionalMode, Whirl

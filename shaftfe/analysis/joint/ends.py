@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from shaftfe.analysis import joint_advice, joint_peaks, joint_strength
 from shaftfe.analysis.checks.joint import joint_checks
 from shaftfe.analysis.job import Job
-from shaftfe.analysis.joint_results import Capacity, ClosedForms, JointEnd, JointResult, Limit
-from shaftfe.analysis.joint_study import solved_meshes, twin_of
+from shaftfe.analysis.joint import advice, peaks, strength
+from shaftfe.analysis.joint.refinement import solved_meshes, twin_of
+from shaftfe.analysis.joint.results import Capacity, ClosedForms, JointEnd, JointResult, Limit
 from shaftfe.analysis.result import Check, MeshLevel
 from shaftfe.analytical.lap_joint import LapJoint
 from shaftfe.case import Joint
@@ -33,7 +33,7 @@ def study_ends(job: Job) -> JointResult:
             MeshLevel(m.solid.mesh.description + suffix, m.solid.unknowns, m.headlines) for m in meshes
         ]
         name = f"The joint at the {end} end" if suffix else "The joint"
-        warnings += joint_advice.warnings(case, ends[-1], name)
+        warnings += advice.warnings(case, ends[-1], name)
     alike = len(distinct) < len(case.joints)
     if alike:
         ends.append(replace(ends[0], end="second", field=replace(ends[0].field, end="second")))
@@ -42,7 +42,7 @@ def study_ends(job: Job) -> JointResult:
         alike=alike,
         checks=tuple(checks),
         warnings=tuple(dict.fromkeys(warnings)),
-        notes=tuple(dict.fromkeys(note for end in ends for note in joint_advice.notes(case, end))),
+        notes=tuple(dict.fromkeys(note for end in ends for note in advice.notes(case, end))),
         convergence=tuple(levels),
     )
 
@@ -61,21 +61,21 @@ def _study_end(job: Job, lap: LapJoint, of_shaft: dict[str, Capacity | None]) ->
     case, end, joint, tube = job.case, lap.shape.end, lap.shape.joint, lap.shape.tube
     coarse, fine = solved_meshes(job, end)[-2:]
     changes = fine.changes(coarse)
-    capacities = joint_strength.capacities(case, coarse, fine)
+    capacities = strength.capacities(case, coarse, fine)
     return JointEnd(
         end=end,
         description=describe(joint),
-        bonds=joint_peaks.bond_stresses(fine, lap),
+        bonds=peaks.bond_stresses(fine, lap),
         mesh_error=changes["peak_shear_Pa"],
         peel_mesh_error=changes["peak_peel_Pa"],
         torsional_stiffness_Nm_per_rad=fine.headlines["torsional_stiffness_Nm_per_rad"],
         stiffness_mesh_error=changes["torsional_stiffness_Nm_per_rad"],
         length_m=joint.fitting_extension + joint.reach(tube),
         averaging_length_m=joint.averaging(tube),
-        plies=joint_peaks.ply_peaks(fine),
-        sleeve_von_mises=joint_peaks.sleeve_peak(fine),
+        plies=peaks.ply_peaks(fine),
+        sleeve_von_mises=peaks.sleeve_peak(fine),
         capacities=capacities | of_shaft,
-        strength_factors=joint_strength.strength_factors(case, fine, capacities),
+        strength_factors=strength.strength_factors(case, fine, capacities),
         closed_forms=ClosedForms(
             useful_overlap_m=lap.useful_overlap,
             elastic_limit_Nm=lap.elastic_limit,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from shaftfe.analysis.job import Job
-    from shaftfe.analysis.joint_results import JointResult
+    from shaftfe.analysis.joint.results import JointResult
     from shaftfe.case import Case
 
 
@@ -15,6 +15,6 @@ def missing(case: Case) -> str | None:
 
 
 def analyse(job: Job) -> JointResult:
-    from shaftfe.analysis.joint_ends import study_ends
+    from shaftfe.analysis.joint.ends import study_ends
 
     return study_ends(job)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from shaftfe.analysis.fatigue_results import FatigueResult
+    from shaftfe.analysis.fatigue.results import FatigueResult
     from shaftfe.analysis.job import Job
     from shaftfe.case import Case
 
@@ -26,6 +26,6 @@ def missing(case: Case) -> str | None:
 
 
 def analyse(job: Job) -> FatigueResult:
-    from shaftfe.analysis.fatigue_life import assess
+    from shaftfe.analysis.fatigue.life import assess
 
     return assess(job)

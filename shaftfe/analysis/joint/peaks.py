@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from shaftfe.analysis.joint_results import BondStress, BondTable, Peak, PlyPeaks
-from shaftfe.analysis.joint_strength import angle_in_sector, von_mises
-from shaftfe.analysis.joint_study import Solved
+from shaftfe.analysis.joint.refinement import Solved
+from shaftfe.analysis.joint.results import BondStress, BondTable, Peak, PlyPeaks
+from shaftfe.analysis.joint.strength import angle_in_sector, von_mises
 from shaftfe.analytical.lap_joint import LapJoint
 from shaftfe.arrays import Array
 from shaftfe.models.joint.bond_line import AXIAL_SHEAR, HOOP_SHEAR, PEEL, BondLine

@@ -6,10 +6,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from shaftfe.analysis import fatigue_sites
-from shaftfe.analysis.fatigue_damage import Curves, Duty, weakest_place
-from shaftfe.analysis.fatigue_results import TORQUE, Curve, FatigueResult, Place
-from shaftfe.analysis.fatigue_sites import Site
+from shaftfe.analysis.fatigue.damage import Curves, Duty, weakest_place
+from shaftfe.analysis.fatigue.results import TORQUE, Curve, FatigueResult, Place
+from shaftfe.analysis.fatigue.sites import Site, joint_sites, tested_shaft, tube_sites
 from shaftfe.analysis.job import Job
 from shaftfe.analytical.sn_curve import law_of
 from shaftfe.case import Case, IsotropicMaterial
@@ -26,10 +25,10 @@ def assess(job: Job) -> FatigueResult:
     case = job.case
     assert case.fatigue is not None
     curves, tested = _curves(case), case.fatigue.torque_life
-    sites = [fatigue_sites.tested_shaft(tested.place)] if tested else []
+    sites = [tested_shaft(tested.place)] if tested else []
     by_material = any(material for material, _ in curves) and not case.mesh.file
     if by_material:
-        sites += [*fatigue_sites.tube_sites(case), *_joint_sites(job, -1)]
+        sites += [*tube_sites(case), *_joint_sites(job, -1)]
     places = _weakest_places(case, sites, curves)
     mesh_error = None
     if places[0].end and places[0].damage:
@@ -67,12 +66,12 @@ def _joint_sites(job: Job, mesh: int) -> Iterator[Site]:
     case = job.case
     if not case.joint:
         return
-    from shaftfe.analysis.joint_study import solved_meshes, twin_of
+    from shaftfe.analysis.joint.refinement import solved_meshes, twin_of
 
     distinct = [end for end in case.joints if twin_of(case, end) == end]
     for end in distinct:
         where = "at both ends" if len(distinct) < len(case.joints) else f"at the {end} end"
-        yield from fatigue_sites.joint_sites(case, solved_meshes(job, end)[mesh], end, where)
+        yield from joint_sites(case, solved_meshes(job, end)[mesh], end, where)
 
 
 def _weakest_places(case: Case, sites: Iterable[Site], curves: Curves) -> tuple[Place, ...]:
