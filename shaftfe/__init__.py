@@ -49,7 +49,7 @@ if TYPE_CHECKING:
     )
     from shaftfe.errors import CaseError, Fault, InputError, MissingComponentError, ShaftfeError, SolveError
     from shaftfe.study import optimize, sweep
-    from shaftfe.study.optimum import Optimum
+    from shaftfe.study.optimizing.optimum import Optimum
 
 __all__ = [
     "Bearing",
@@ -99,7 +99,7 @@ __all__ = [
     "with_values",
 ]
 
-_HOMES = ("errors", "study", "case", "api", "study.optimum")
+_HOMES = ("errors", "study", "case", "api", "study.optimizing.optimum")
 """Where the public names are sought, from the quickest to import to the slowest."""
 
 

@@ -48,8 +48,8 @@ def optimize(
 
     from shaftfe.output.run_folder import REPORT
     from shaftfe.output.units import Units
-    from shaftfe.study.optimizer import Problem
-    from shaftfe.study.optimum import brief, check_destination
+    from shaftfe.study.optimizing.optimum import brief, check_destination
+    from shaftfe.study.optimizing.problem import Problem
     from shaftfe.study.pool import Place
 
     place, problem = Place(workers, scheduler), Problem.of(loaded)

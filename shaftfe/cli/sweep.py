@@ -15,7 +15,7 @@ from shaftfe.errors import InputError, SolveError
 from shaftfe.output.text import counted, one_line
 
 if TYPE_CHECKING:
-    from shaftfe.study.sweeps import Tally
+    from shaftfe.study.sweeping.outputs import Tally
 
 _OWN_PLOT = b"tEXtSoftware\0shaftfe"
 
@@ -56,8 +56,9 @@ def sweep(
     loaded = common.read_case(case, settings)
 
     from shaftfe.study.pool import Place
-    from shaftfe.study.sweep_figure import has_plot
-    from shaftfe.study.sweeps import Outputs, Sweep, Tally, is_stream
+    from shaftfe.study.sweeping.figure import has_plot
+    from shaftfe.study.sweeping.outputs import Outputs, Tally
+    from shaftfe.study.sweeping.sweep import Sweep, is_stream
 
     if plot is not None and no_plot:
         raise InputError("Give --plot or --no-plot, not both.")

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from shaftfe.case import Case
     from shaftfe.files import PathLike
-    from shaftfe.study.design_table import DesignTable
-    from shaftfe.study.optimum import Optimum
-    from shaftfe.study.space import Vary
+    from shaftfe.study.optimizing.optimum import Optimum
+    from shaftfe.study.sweeping.design_table import DesignTable
+    from shaftfe.study.sweeping.space import Vary
 
 __all__ = ["optimize", "sweep"]
 
@@ -40,7 +40,8 @@ def sweep(
     The work goes to `workers` local processes (default: all cores), or to Dask's `scheduler` or `client`.
     """
     from shaftfe.study.pool import Place
-    from shaftfe.study.sweeps import Outputs, Sweep
+    from shaftfe.study.sweeping.outputs import Outputs
+    from shaftfe.study.sweeping.sweep import Sweep
 
     show = progress or _silence
     place = Place(workers, scheduler, client)
@@ -69,8 +70,8 @@ def optimize(
     `out` names a folder to write the design and its report to, and lets an interrupted search resume.
     The work goes to `workers` local processes (default: all cores), or to Dask's `scheduler` or `client`.
     """
-    from shaftfe.study.optimizer import Problem
-    from shaftfe.study.optimum import check_destination
+    from shaftfe.study.optimizing.optimum import check_destination
+    from shaftfe.study.optimizing.problem import Problem
     from shaftfe.study.pool import Place
 
     show = progress or _silence

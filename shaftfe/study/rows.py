@@ -13,7 +13,7 @@ from shaftfe.analysis.requirements import RULES, judge_requirements
 from shaftfe.analysis.runner import Solution, chosen_analyses, solve
 from shaftfe.case import Case
 from shaftfe.errors import InputError, ShaftfeError
-from shaftfe.study.luggage import Luggage
+from shaftfe.study.packed_files import PackedFiles
 from shaftfe.study.store import Row
 from shaftfe.study.worker import Crash
 
@@ -181,13 +181,13 @@ class RowSolver:
     """What a worker does with a design. `only` is None for all that the case has data for."""
 
     only: tuple[str, ...] | None
-    luggage: Luggage
+    files: PackedFiles
 
     def __call__(self, case: Case) -> Row:
         return self.solve(case)[1]
 
     def solve(self, case: Case) -> tuple[Solution | None, Row]:
-        with self.luggage.unpacked(case) as (local, restored):
+        with self.files.unpacked(case) as (local, restored):
             try:
                 solution = solve(local, self.only) if self.only != () else _dimensions_only(local)
                 row = result_row(solution, self.only or ())

@@ -10,9 +10,9 @@ from shaftfe.case import dumps_case, example_names, example_text, load_example, 
 from shaftfe.case.optimize import choices
 from shaftfe.errors import CaseError
 from shaftfe.laminate import Laminate
-from shaftfe.study.defaults import default_options, table_text
-from shaftfe.study.genome import Genome
-from shaftfe.study.optimizer import Problem
+from shaftfe.study.optimizing.defaults import default_options, table_text
+from shaftfe.study.optimizing.genome import Genome
+from shaftfe.study.optimizing.problem import Problem
 
 
 def genome_of(example, **options):

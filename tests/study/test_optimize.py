@@ -13,9 +13,9 @@ import pytest
 import shaftfe
 from shaftfe.case import load_example, with_values
 from shaftfe.errors import CaseError
-from shaftfe.study import optimizer, rows
-from shaftfe.study.judge import cost
-from shaftfe.study.optimizer import Problem
+from shaftfe.study import rows
+from shaftfe.study.optimizing.objectives import cost
+from shaftfe.study.optimizing.problem import Problem
 
 HYBRID = load_example("hybrid")
 STEEL = with_values(
@@ -45,7 +45,7 @@ def optimize(solutions, monkeypatch):
         return [(key, pickle.loads(parcel.content)(case)) for key, case in jobs]
 
     monkeypatch.setattr(rows, "solve", remembered)
-    monkeypatch.setattr(optimizer, "solve", remembered)
+    monkeypatch.setattr("shaftfe.study.optimizing.problem.solve", remembered)
     here = SimpleNamespace(pool=lambda notify: nullcontext(SimpleNamespace(map=in_turn)))
 
     def run(case, folder=None, progress=str, **values):
@@ -113,7 +113,7 @@ def test_a_design_that_passes_only_on_the_coarse_mesh_does_not_win(optimize):
 
 
 def test_the_finer_mesh_doubles_the_one_that_gave_the_torque(optimize):
-    from shaftfe.study.judge import _elements
+    from shaftfe.study.optimizing.judge import _elements
 
     thin = with_values(HYBRID, {"tube.plies.4.thickness": "0.3 mm", "tube.length": "1 m"})
     solution = optimize.solve(thin, ("buckling",))
@@ -191,7 +191,7 @@ def test_rules_that_no_wall_can_keep_are_named(optimize):
 
 def test_a_subcritical_shaft_is_scored_by_its_first_critical_speed():
     from shaftfe.analysis.runner import solve
-    from shaftfe.study.judge import _score
+    from shaftfe.study.optimizing.judge import _score
 
     solution = solve(
         with_values(load_example("two_discs"), {"requirements.critical_speeds_below": 0}), ["rotor"]
@@ -204,7 +204,7 @@ def test_a_subcritical_shaft_is_scored_by_its_first_critical_speed():
 
 def test_no_barrier_lies_on_the_way_through_a_resonance():
     from shaftfe.analysis.runner import solve
-    from shaftfe.study.judge import _score
+    from shaftfe.study.optimizing.judge import _score
 
     window = {"critical_speeds_below": 0, "min_separation_margin": 0.2}
     misses = []

@@ -11,7 +11,7 @@ from shaftfe.case import load_case, load_example, with_values
 from shaftfe.case.examples import example_text
 from shaftfe.errors import InputError
 from shaftfe.study.orders import Orders
-from shaftfe.study.space import design_space
+from shaftfe.study.sweeping.space import design_space
 from shaftfe.study.variables import designed
 
 HYBRID = load_example("hybrid")

@@ -98,12 +98,12 @@ def test_a_sweep_that_is_stopped_and_started_again_gives_the_same_file(command, 
 
 
 def test_the_fingerprint_follows_all_that_decides_the_rows(folder, monkeypatch):
-    from shaftfe.study import sweeps
+    from shaftfe.study.sweeping.sweep import Sweep
 
     hybrid = load_example("hybrid")
 
     def fingerprint(case=hybrid, vary=f"{ANGLE}=0:90:45", only=("static",)):
-        return sweeps.Sweep.of(case, vary, None, only).fingerprint
+        return Sweep.of(case, vary, None, only).fingerprint
 
     def with_plies(angle):
         Path("plies.csv").write_text(f"material,angle,thickness [mm]\ncarbon,{angle},2\n")
@@ -183,7 +183,7 @@ def test_every_column_reads_a_value_that_the_results_have():
 
 
 def test_a_mesh_and_what_it_includes_travel_with_the_case(folder):
-    from shaftfe.study.sweeps import Sweep
+    from shaftfe.study.sweeping.sweep import Sweep
 
     samples = Path(__file__).parents[2] / "meshes"
     Path("parts").mkdir()

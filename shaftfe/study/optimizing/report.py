@@ -15,11 +15,12 @@ from shaftfe.output.plot_style import BLUE, GREY, RED
 from shaftfe.output.text import counted, listed, lowered
 from shaftfe.output.units import Units, split_key
 from shaftfe.output.verdict import requirement_kind
-from shaftfe.study.judge import OBJECTIVES, Outcome
+from shaftfe.study.optimizing.judge import Outcome
+from shaftfe.study.optimizing.objectives import OBJECTIVES
 from shaftfe.study.plies import layup_code
 
 if TYPE_CHECKING:
-    from shaftfe.study.optimum import Finalist, Search
+    from shaftfe.study.optimizing.optimum import Finalist, Search
 
 
 def sections(

@@ -13,17 +13,18 @@ from shaftfe.analysis.runner import chosen_analyses, solve
 from shaftfe.case import Case, OptimizeOptions, dumps_case
 from shaftfe.errors import CaseError, Fault, SolveError
 from shaftfe.files import PathLike
-from shaftfe.study.defaults import default_budget, default_options, table_text
-from shaftfe.study.finals import MOST_BEYOND_BUDGET, Finals, judged
-from shaftfe.study.genome import Genome
-from shaftfe.study.judge import OBJECTIVES, Judge, Outcome
-from shaftfe.study.ledger import Goal, Ledger
-from shaftfe.study.luggage import Luggage
-from shaftfe.study.optimum import Optimum, Search
+from shaftfe.study.optimizing.defaults import default_budget, default_options, table_text
+from shaftfe.study.optimizing.finals import MOST_BEYOND_BUDGET, Finals, judged
+from shaftfe.study.optimizing.genome import Genome
+from shaftfe.study.optimizing.judge import Judge, Outcome
+from shaftfe.study.optimizing.ledger import Goal, Ledger
+from shaftfe.study.optimizing.objectives import OBJECTIVES
+from shaftfe.study.optimizing.optimum import Optimum, Search
+from shaftfe.study.optimizing.search import search
+from shaftfe.study.packed_files import PackedFiles
 from shaftfe.study.pool import Notify, Place
 from shaftfe.study.progress import Meter
 from shaftfe.study.rows import RowSolver, column_order
-from shaftfe.study.search import search
 from shaftfe.study.store import Row, Store, fingerprint_of, kept
 
 
@@ -49,15 +50,15 @@ class Problem:
             raise CaseError(*error.faults, source=case.source) from None
         wanted = [*analyses_needed(case), *(OBJECTIVES[name].analysis for name in options.objective)]
         only = chosen_analyses([name for name in wanted if name]) if any(wanted) else ()
-        luggage = Luggage.of_study(case, [each for axis in genome.axes for each in axis.variables])
-        judge = Judge(tuple(case.requirements.given()), options.objective, RowSolver(only, luggage))
+        files = PackedFiles.of_study(case, [each for axis in genome.axes for each in axis.variables])
+        judge = Judge(tuple(case.requirements.given()), options.objective, RowSolver(only, files))
         budget = options.max_designs or default_budget(len(genome.free), len(options.objective))
         return cls(options, is_default, genome, judge, budget)
 
     def store(self, folder: PathLike | None, notify: Notify) -> AbstractContextManager[Store]:
         """Beside the folder that the result is for."""
         fingerprint = fingerprint_of(
-            dumps_case(self.genome.base), self.options, self.judge.solver.luggage.checksums
+            dumps_case(self.genome.base), self.options, self.judge.solver.files.checksums
         )
         beside = None if folder is None else Path(folder)
         if beside and beside.name in ("", ".."):

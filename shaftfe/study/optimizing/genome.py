@@ -14,7 +14,7 @@ from shaftfe.case.optimize import choices
 from shaftfe.case.ranges import tied_keys
 from shaftfe.case.text import folded, refuse
 from shaftfe.errors import CaseError
-from shaftfe.study.layup_genes import Genes, LayupGenes
+from shaftfe.study.optimizing.layup_genes import Genes, LayupGenes
 from shaftfe.study.plies import layup_code
 from shaftfe.study.variables import Axis, check_keys, variable
 

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
 
-from shaftfe.analysis.mass import mass_by_material, shaft_mass
 from shaftfe.analysis.requirements import Requirement
 from shaftfe.analysis.runner import Solution
-from shaftfe.case import Case, with_values
+from shaftfe.case import Case
+from shaftfe.study.optimizing.objectives import OBJECTIVES, objective_score, unsolved_objectives
 from shaftfe.study.rows import INVALID, RowSolver, failed_row
 from shaftfe.study.store import Row
 from shaftfe.study.worker import Crash
@@ -20,62 +19,6 @@ WORST_SCORE = 5.0
 """Scores of requirements stop here, a factor of 150 off, so that an infinite value can be compared."""
 
 _MOST_TO_SPARE = 2.0
-_FINER_JOINT = 1.5
-
-
-class Objective(NamedTuple):
-    label: str
-    column: str
-    """Its name in tables and in JSON, with its unit."""
-    analysis: str | None = None
-    """Those without one are known from the case alone, and are minimised. The others are maximised."""
-    read: Callable[[Any], float | None] | None = None
-    needs: str = ""
-
-
-def _weaker_failure(static: Any) -> float | None:
-    return static.positive and static.negative and min(static.positive.torque_Nm, static.negative.torque_Nm)
-
-
-OBJECTIVES = {
-    "mass": Objective("Mass", "mass_kg"),
-    "cost": Objective("Cost of materials", "cost"),
-    "buckling_torque": Objective(
-        "Buckling torque", "buckling_torque_Nm", "buckling", lambda found: found.weaker_torque_Nm
-    ),
-    "bending_frequency": Objective(
-        "First bending frequency",
-        "bending_frequency_Hz",
-        "modal",
-        lambda found: found.measures().get("min_bending_frequency"),
-    ),
-    "torsional_stiffness": Objective(
-        "Torsional stiffness",
-        "torsional_stiffness_Nm_per_rad",
-        "static",
-        lambda found: found.torsional_stiffness_Nm_per_rad,
-    ),
-    "failure_torque": Objective(
-        "Failure torque", "failure_torque_Nm", "static", _weaker_failure, "every ply's strengths"
-    ),
-}
-
-
-def cost(case: Case) -> float:
-    """Each material's mass times its price a kilogram. A material without a price counts as free."""
-    return sum(mass * (case.materials[name].cost or 0.0) for name, mass in mass_by_material(case).items())
-
-
-def unsolved_objectives(case: Case, names: Iterable[str]) -> dict[str, float]:
-    """Those of the objectives that need no analysis."""
-    return {
-        name: {"mass": shaft_mass, "cost": cost}[name](case) for name in names if not OBJECTIVES[name].read
-    }
-
-
-def objective_score(name: str, value: float) -> float:
-    """Rounded, so that the order of a sum does not rank two designs."""
-    return round(math.log(max(value, 1e-30)) * (-1 if OBJECTIVES[name].read else 1), 11)
 
 
 @dataclass(frozen=True)
@@ -146,19 +89,6 @@ class Judge:
             elif read:
                 values[name] = float(value or 0.0)
         return values, lacking
-
-
-def on_finer_mesh(case: Case, outcome: Outcome) -> Case:
-    """Twice as many shell elements each way as gave `outcome`, finer joints, and a tighter tolerance."""
-    values: dict[str, Any] = {"mesh.tolerance": max(case.mesh.tolerance / 4, 1e-5)}
-    if outcome.elements and case.mesh.file is None:
-        along, around = outcome.elements
-        values |= {"mesh.along": min(2 * along, 5000), "mesh.around": min(2 * around, 720)}
-    if case.rotor.elements:
-        values["rotor.elements"] = min(2 * case.rotor.elements, 1000)
-    for number, joint in enumerate(case.joint, 1):
-        values[f"joint.{number}.refinement"] = min(_FINER_JOINT * joint.refinement, 4)
-    return with_values(case, values)
 
 
 def _elements(solution: Solution) -> tuple[int, int] | None:

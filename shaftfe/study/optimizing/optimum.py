@@ -18,8 +18,9 @@ from shaftfe.output.csv_file import write_csv
 from shaftfe.output.document import Section
 from shaftfe.output.folder import check_folder, replacing_run
 from shaftfe.output.units import Units
-from shaftfe.study.judge import OBJECTIVES, Outcome, objective_score
-from shaftfe.study.optimum_report import sections
+from shaftfe.study.optimizing.judge import Outcome
+from shaftfe.study.optimizing.objectives import OBJECTIVES, objective_score
+from shaftfe.study.optimizing.report import sections
 from shaftfe.study.rows import column_order
 from shaftfe.study.store import Row
 from shaftfe.version import __version__

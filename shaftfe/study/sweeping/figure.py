@@ -18,8 +18,8 @@ from shaftfe.output.text import one_line
 from shaftfe.output.units import Units, split_key
 from shaftfe.study.orders import Orders
 from shaftfe.study.rows import PLOTTED
-from shaftfe.study.space import Space
 from shaftfe.study.store import Row
+from shaftfe.study.sweeping.space import Space
 from shaftfe.study.variables import Axis, unit_suffix
 
 _MOST_POINTS = (2000, 200)

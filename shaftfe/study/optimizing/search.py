@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from shaftfe.arrays import Array
-from shaftfe.study.genome import Design, Genome
-from shaftfe.study.layup_genes import Genes
-from shaftfe.study.ledger import INFEASIBLE, Goal, Ledger
+from shaftfe.study.optimizing.genome import Design, Genome
+from shaftfe.study.optimizing.layup_genes import Genes
+from shaftfe.study.optimizing.ledger import INFEASIBLE, Goal, Ledger
 
 _MOST_COMBINATIONS_LISTED = 50_000
 _BATCH = 8

@@ -21,13 +21,13 @@ _SUFFIXES = (*SUFFIXES, ".csv", ".tsv", ".txt")
 
 
 @dataclass(frozen=True)
-class Luggage:
+class PackedFiles:
     """The contents of files, by their absolute paths on the machine that packed them."""
 
     files: dict[str, bytes]
 
     @classmethod
-    def of_study(cls, case: Case, variables: Iterable[Variable]) -> Luggage:
+    def of_study(cls, case: Case, variables: Iterable[Variable]) -> PackedFiles:
         """The case's mesh, and the files among the variables' values. A missing one spoils its designs."""
         lists = (each.values for each in variables if isinstance(each.values, tuple))
         names = {str(value).strip() for values in lists for value in values if isinstance(value, str | Path)}

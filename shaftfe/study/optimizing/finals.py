@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from shaftfe.case import Case
+from shaftfe.case import Case, with_values
 from shaftfe.errors import SolveError
-from shaftfe.study.genome import Design
-from shaftfe.study.judge import Judge, Outcome, on_finer_mesh
-from shaftfe.study.ledger import Goal, Ledger
-from shaftfe.study.optimum import Finalist
+from shaftfe.study.optimizing.genome import Design
+from shaftfe.study.optimizing.judge import Judge, Outcome
+from shaftfe.study.optimizing.ledger import Goal, Ledger
+from shaftfe.study.optimizing.optimum import Finalist
+from shaftfe.study.optimizing.search import descend, search, trade_off
 from shaftfe.study.pool import Pool
-from shaftfe.study.search import descend, search, trade_off
 from shaftfe.study.worker import Parcel
 
+_FINER_JOINT = 1.5
 _MOST_FINALISTS = 12
 _MOST_DISAGREEMENTS = 4
 _DESIGNS_TO_RECOVER = 24
@@ -67,7 +69,7 @@ class Finals:
     def _proved(self, designs: Sequence[Design]) -> list[Finalist]:
         ledger = self._ledger
         cases = [ledger.genome.case(design.genes) for design in designs]
-        finer = [on_finer_mesh(case, ledger.solved[d]) for case, d in zip(cases, designs, strict=True)]
+        finer = [_on_finer_mesh(case, ledger.solved[d]) for case, d in zip(cases, designs, strict=True)]
         outcomes = judged(ledger.pool, self._in_full, cases), judged(ledger.pool, ledger.judge, finer)
         cells = [ledger.genome.cells(design.genes) for design in designs]
         return [Finalist(*parts) for parts in zip(cases, cells, *outcomes, strict=True)]
@@ -89,3 +91,16 @@ class Finals:
 def judged(pool: Pool, judge: Judge, cases: Sequence[Case]) -> list[Outcome]:
     found = dict(pool.map(Parcel.of(judge), enumerate(cases)))
     return [Outcome.of(found[place]) for place in range(len(cases))]
+
+
+def _on_finer_mesh(case: Case, outcome: Outcome) -> Case:
+    """Twice as many shell elements each way as gave `outcome`, finer joints, and a tighter tolerance."""
+    values: dict[str, Any] = {"mesh.tolerance": max(case.mesh.tolerance / 4, 1e-5)}
+    if outcome.elements and case.mesh.file is None:
+        along, around = outcome.elements
+        values |= {"mesh.along": min(2 * along, 5000), "mesh.around": min(2 * around, 720)}
+    if case.rotor.elements:
+        values["rotor.elements"] = min(2 * case.rotor.elements, 1000)
+    for number, joint in enumerate(case.joint, 1):
+        values[f"joint.{number}.refinement"] = min(_FINER_JOINT * joint.refinement, 4)
+    return with_values(case, values)

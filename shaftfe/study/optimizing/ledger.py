@@ -13,10 +13,11 @@ import numpy as np
 
 from shaftfe.arrays import Array
 from shaftfe.errors import CaseError
-from shaftfe.study.genome import Design, Genome
-from shaftfe.study.judge import WORST_SCORE, Judge, Outcome, objective_score, unsolved_objectives
+from shaftfe.study.optimizing.forecast import Forecast, wall_features
+from shaftfe.study.optimizing.genome import Design, Genome
+from shaftfe.study.optimizing.judge import WORST_SCORE, Judge, Outcome
+from shaftfe.study.optimizing.objectives import objective_score, unsolved_objectives
 from shaftfe.study.pool import Pool
-from shaftfe.study.screen import Forecast, wall_features
 from shaftfe.study.store import Store
 from shaftfe.study.worker import Parcel
 

@@ -12,7 +12,7 @@ from shaftfe.case import Case, kind_of
 from shaftfe.case.ranges import listed, parse_values, split_outside_brackets, tied_keys
 from shaftfe.case.text import printable, refuse, shown
 from shaftfe.errors import InputError
-from shaftfe.study.design_table import DesignTable, table_axis
+from shaftfe.study.sweeping.design_table import DesignTable, table_axis
 from shaftfe.study.variables import Axis, Variable, blamed_on, check_keys, stacking_orders, variable
 
 MOST_DESIGNS = 10_000_000

@@ -1,0 +1,89 @@
+"""What a sweep hands back: its table, its plot, and a count of how its designs ended."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from shaftfe.errors import InputError
+from shaftfe.files import PathLike, atomic_path, check_writable, write_bytes
+from shaftfe.output.csv_file import csv_line
+from shaftfe.output.plot_style import png
+from shaftfe.output.units import Units
+from shaftfe.study.rows import column_order
+from shaftfe.study.store import Row, Store
+from shaftfe.study.sweeping.figure import has_plot, sweep_figure
+from shaftfe.study.sweeping.sweep import Sweep
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How a sweep's designs ended."""
+
+    statuses: Counter[str]
+    passed: int
+    judged: int
+    warned: int
+    first_warning: Row | None
+    first_failure: Row | None
+
+    @classmethod
+    def of(cls, rows: Iterable[Row]) -> Tally:
+        counts: Counter[str] = Counter()
+        statuses: Counter[str] = Counter()
+        first: dict[str, Row] = {}
+        for row in rows:
+            statuses[row["status"]] += 1
+            counts["judged"] += row.get("passed") is not None
+            for column in (column for column in ("passed", "warnings", "reason") if row.get(column)):
+                counts[column] += 1
+                first.setdefault(column, row)
+        found = counts["passed"], counts["judged"], counts["warnings"]
+        return cls(statuses, *found, first.get("warnings"), first.get("reason"))
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """The files that a sweep is to write."""
+
+    table: PathLike | None
+    plot: PathLike | None
+
+    def check(self, sweep: Sweep, inputs: Iterable[Any]) -> None:
+        """Refuses, before any work, what could not be written or would replace one of the inputs."""
+        given = (*inputs, sweep.case.source, *sweep.solver.files.files)
+        taken = {Path(path).resolve() for path in given if isinstance(path, str | os.PathLike)}
+        for path in (path for path in (self.table, self.plot) if path is not None):
+            check_writable(path)
+            if Path(path).resolve() in taken:
+                raise InputError(f"The sweep already uses {path}. Write to another file.")
+            taken.add(Path(path).resolve())
+        if self.plot is not None and Path(self.plot).suffix.lower() != ".png":
+            raise InputError(f"A plot is a PNG file, but {self.plot} does not end in .png.")
+        if self.plot is not None and not has_plot(sweep.space):
+            raise InputError("Only a sweep over one or two variables has a plot. Do not ask for one.")
+
+    def write_table(self, store: Store) -> list[str]:
+        """Streams the rows from the store, so that memory holds one at a time. Returns the columns."""
+        columns = column_order({name: None for row in store.rows() for name in row})
+        if self.table is not None:
+            with (
+                atomic_path(self.table) as temporary,
+                temporary.open("w", encoding="utf-8", newline="") as file,
+            ):
+                file.write(csv_line(columns))
+                file.writelines(csv_line(map(row.get, columns)) for row in store.rows())
+        return columns
+
+    def write_plot(self, sweep: Sweep, store: Store, units: str = "metric") -> bool:
+        """False if no plot was asked for, or if no design has results."""
+        if self.plot is None:
+            return False
+        figure = sweep_figure(sweep.case, sweep.space, store.rows(), Units(units))
+        if figure is not None:
+            write_bytes(self.plot, png(figure))
+        return figure is not None
