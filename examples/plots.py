@@ -5,7 +5,7 @@ from pathlib import Path
 
 from shaftfe.files import write_bytes
 from shaftfe.output.document import Figure
-from shaftfe.output.plot_style import png
+from shaftfe.output.figures.style import png
 
 
 def save(name, draw, height=3.0):

@@ -121,7 +121,7 @@ class Results:
 
     def plot(self, name: str | None = None, units: str = "metric") -> matplotlib.figure.Figure:
         """One of the report's plots. Without a name, it is the first that shows modes, or else the shaft."""
-        from shaftfe.output.plot_style import drawn
+        from shaftfe.output.figures.style import drawn
 
         figures = self._figures(Units(units))
         name = name or next((found for found in figures if found.endswith("_modes")), "shaft")

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from shaftfe.output.document import Figure, Section, numeric_columns, shown
-from shaftfe.output.plot_style import png
+from shaftfe.output.figures.style import png
 from shaftfe.output.text import one_line
 from shaftfe.output.units import Units
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 from shaftfe.output import evidence, html, inputs, summary, verdict
 from shaftfe.output.document import Block, Paragraph, Section
-from shaftfe.output.layup_drawing import layup_figures
-from shaftfe.output.plot_style import png
-from shaftfe.output.shaft_drawing import shaft_figure
+from shaftfe.output.figures.layup import layup_figures
+from shaftfe.output.figures.shaft import shaft_figure
+from shaftfe.output.figures.style import png
 from shaftfe.output.units import Units
 from shaftfe.version import __version__
 

@@ -47,11 +47,12 @@ def fill(
 ) -> None:
     """Writes a run's files into `staging`, on their way to `directory`. `opening` heads the report."""
     from shaftfe.case import dumps_case
-    from shaftfe.output import plot_style, report, vtk_files
+    from shaftfe.output import report, vtk_files
+    from shaftfe.output.figures.style import png
 
     def paint(figure: Figure) -> bytes:
         progress(f"Drawing: {figure.name}")
-        picture = plot_style.png(figure)
+        picture = png(figure)
         _put(staging / "plots" / f"{figure.name}.png", picture)
         return picture
 

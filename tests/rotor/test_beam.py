@@ -13,7 +13,7 @@ from shaftfe.errors import CaseError
 from shaftfe.mesh.beam import beam_groups, beam_mesh
 from shaftfe.models.beam.matrices import beam_matrices
 from shaftfe.models.beam.model import BeamModel
-from shaftfe.output.beam_grid import beam_grid
+from shaftfe.output.grids import beam_grid
 
 AREA, INERTIA = np.pi * 1e-4, np.pi * 1e-8 / 4
 EI, GJ = 200e9 * INERTIA, 200e9 / 1.3 * INERTIA

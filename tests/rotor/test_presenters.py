@@ -6,7 +6,7 @@ import pytest
 import shaftfe
 from shaftfe.output import present
 from shaftfe.output.datasets import MODE_SHAPE
-from shaftfe.output.plot_style import drawn
+from shaftfe.output.figures.style import drawn
 from shaftfe.output.terminal import render
 from shaftfe.output.units import Units
 from verification.problems.ross_rotors import rotors

@@ -159,7 +159,7 @@ def test_a_bad_sweep_is_refused_before_any_work(command, monkeypatch, arguments,
 def test_only_shaftfes_own_plot_is_replaced_unasked(folder):
     from shaftfe.cli.sweep import _plot_beside
     from shaftfe.output.document import Figure
-    from shaftfe.output.plot_style import png
+    from shaftfe.output.figures.style import png
 
     Path("out.png").write_bytes(b"the user's picture")
     assert _plot_beside(Path("out.csv")) is None

@@ -10,8 +10,8 @@ from shaftfe.case import Case
 from shaftfe.output.csv_file import Rows
 from shaftfe.output.datasets import Dataset, ModeSet, Shape
 from shaftfe.output.document import Block, Column, Paragraph, Quantity, Section, Table
-from shaftfe.output.mode_figure import mode_figure
-from shaftfe.output.shell_grid import mode_grid
+from shaftfe.output.figures.modes import mode_figure
+from shaftfe.output.grids import mode_grid
 from shaftfe.output.text import counted
 from shaftfe.output.units import Units
 
@@ -32,7 +32,7 @@ def section(result: BucklingResult, case: Case, units: Units) -> Section:
     if result.compression and result.compression.waves != 1 and result.model == "shell":
         caveat += " In compression, it can buckle far below."
     summary.append(Paragraph(caveat, "quiet"))
-    shapes = _shapes(result, case, units)
+    shapes = _shapes(result, units)
     details = [mode_figure("buckling_modes", "Buckling modes.", shapes)] if shapes else []
     return Section("Buckling" if result.model == "shell" else "Buckling (beam model)", summary, details)
 
@@ -47,7 +47,7 @@ def csv_tables(result: BucklingResult, case: Case) -> Mapping[str, Rows]:
 
 
 def datasets(result: BucklingResult, case: Case) -> Iterable[Dataset]:
-    return [ModeSet("buckling", _shapes(result, case, Units()))]
+    return [ModeSet("buckling", _shapes(result, Units()))]
 
 
 def _modes(result: BucklingResult) -> list[tuple[str, str, BucklingMode]]:
@@ -63,11 +63,11 @@ def _described(mode: BucklingMode, kind: str) -> str:
     return f"{counted(mode.waves, 'wave')} around" if mode.waves else "axisymmetric"
 
 
-def _shapes(result: BucklingResult, case: Case, units: Units) -> list[Shape]:
+def _shapes(result: BucklingResult, units: Units) -> list[Shape]:
     return [
         Shape(
             ", ".join(filter(None, (name.capitalize(), units.show(mode.load, kind), _described(mode, kind)))),
-            partial(mode_grid, mode.shape, case),
+            partial(mode_grid, mode.shape),
             {_KEYS[kind]: mode.load},
         )
         for name, kind, mode in _modes(result)

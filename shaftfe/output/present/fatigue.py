@@ -12,7 +12,7 @@ from shaftfe.analysis.fatigue.results import TORQUE, Curve, FatigueResult, Place
 from shaftfe.case import Case
 from shaftfe.output.csv_file import Rows
 from shaftfe.output.document import Block, Column, Facts, Figure, Paragraph, Quantity, Section, Table
-from shaftfe.output.plot_style import BLUE, INK, RED
+from shaftfe.output.figures.style import BLUE, INK, RED
 from shaftfe.output.units import Units
 
 if TYPE_CHECKING:

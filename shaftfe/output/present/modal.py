@@ -10,8 +10,8 @@ from shaftfe.case import Case
 from shaftfe.output.csv_file import Rows
 from shaftfe.output.datasets import Dataset, ModeSet, Shape
 from shaftfe.output.document import Block, Column, Facts, Paragraph, Section, Table
-from shaftfe.output.mode_figure import mode_figure
-from shaftfe.output.shell_grid import mode_grid
+from shaftfe.output.figures.modes import mode_figure
+from shaftfe.output.grids import mode_grid
 from shaftfe.output.text import counted
 from shaftfe.output.units import Units
 
@@ -24,7 +24,7 @@ _WRITTEN = 12
 def section(result: ModalResult, case: Case, units: Units) -> Section:
     model, modes = next(iter(_lists(result).items()))
     details: list[Block] = []
-    if shapes := _shapes(modes, _DRAWN, case, units):
+    if shapes := _shapes(modes, _DRAWN, units):
         details.append(mode_figure("modal_modes", f"The lowest modes of the {model}.", shapes))
     for name, listed in _lists(result).items():
         details += _table(name, listed)
@@ -41,7 +41,7 @@ def csv_tables(result: ModalResult, case: Case) -> Mapping[str, Rows]:
 
 def datasets(result: ModalResult, case: Case) -> Iterable[Dataset]:
     return [
-        ModeSet(f"modal_{model}", _shapes(modes, _WRITTEN, case, Units()))
+        ModeSet(f"modal_{model}", _shapes(modes, _WRITTEN, Units()))
         for model, modes in _lists(result).items()
     ]
 
@@ -94,11 +94,11 @@ def _table(model: str, modes: Sequence[Mode]) -> list[Block]:
     return blocks
 
 
-def _shapes(modes: Sequence[Mode], count: int, case: Case, units: Units) -> list[Shape]:
+def _shapes(modes: Sequence[Mode], count: int, units: Units) -> list[Shape]:
     return [
         Shape(
             f"Mode {number}: {_described(mode)}, {units.show(mode.frequency_Hz, 'frequency')}",
-            partial(mode_grid, mode.shape, case),
+            partial(mode_grid, mode.shape),
             {"mode": number, "frequency_Hz": mode.frequency_Hz},
         )
         for number, mode in _chosen(modes, count, rigid=False)

@@ -7,11 +7,11 @@ from functools import partial
 
 from shaftfe.analysis.rotor_results import RunupResult
 from shaftfe.case import Case
-from shaftfe.output.beam_grid import beam_grid
 from shaftfe.output.csv_file import Rows
 from shaftfe.output.datasets import Dataset, ModeSet, Shape
 from shaftfe.output.document import Block, Column, Facts, Paragraph, Section, Table
-from shaftfe.output.rotor_figures import runup_figure
+from shaftfe.output.figures.rotor import runup_figure
+from shaftfe.output.grids import beam_grid
 from shaftfe.output.units import Units
 
 

@@ -12,7 +12,7 @@ from shaftfe.analysis.spin_results import SpinResult, TravellingMode
 from shaftfe.case import Case
 from shaftfe.output.csv_file import Rows
 from shaftfe.output.document import Block, Column, Facts, Figure, Paragraph, Section, Table
-from shaftfe.output.plot_style import COLOURS, GREY
+from shaftfe.output.figures.style import COLOURS, GREY
 from shaftfe.output.units import Units
 
 if TYPE_CHECKING:

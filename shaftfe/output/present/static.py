@@ -14,8 +14,8 @@ from shaftfe.case import Case, PlyMaterial
 from shaftfe.output.csv_file import Rows
 from shaftfe.output.datasets import DISPLACEMENT, Dataset, Field
 from shaftfe.output.document import Block, Column, Facts, Figure, Paragraph, Quantity, Section, Table
-from shaftfe.output.plot_style import COLOURS, INK
-from shaftfe.output.shell_grid import static_grid
+from shaftfe.output.figures.style import COLOURS, INK
+from shaftfe.output.grids import static_grid
 from shaftfe.output.text import one_line
 from shaftfe.output.units import Units
 

@@ -11,7 +11,7 @@ import numpy as np
 from shaftfe.analysis.requirements import Requirement
 from shaftfe.case import Case, OptimizeOptions
 from shaftfe.output.document import Block, Cell, Column, Facts, Figure, Paragraph, Quantity, Section, Table
-from shaftfe.output.plot_style import BLUE, GREY, RED
+from shaftfe.output.figures.style import BLUE, GREY, RED
 from shaftfe.output.text import counted, listed, lowered
 from shaftfe.output.units import Units, split_key
 from shaftfe.output.verdict import requirement_kind

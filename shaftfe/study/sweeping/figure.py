@@ -13,7 +13,7 @@ import numpy as np
 from shaftfe.arrays import Array
 from shaftfe.case import Case, kind_of
 from shaftfe.output.document import Figure
-from shaftfe.output.plot_style import COLOURS, GREY
+from shaftfe.output.figures.style import COLOURS, GREY
 from shaftfe.output.text import one_line
 from shaftfe.output.units import Units, split_key
 from shaftfe.study.orders import Orders

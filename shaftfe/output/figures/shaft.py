@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate, cycle
+from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from shaftfe.case import Case
 from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.shell import segment_edges
 from shaftfe.output.datasets import Grid
 from shaftfe.output.document import Figure
-from shaftfe.output.plot_style import BLUE, COLOURS, GREY, INK, RED
+from shaftfe.output.figures.style import BLUE, COLOURS, GREY, INK, RED
 from shaftfe.output.text import one_line
 from shaftfe.output.units import Units
 
@@ -102,7 +103,7 @@ def _draw_own_mesh(case: Case, figure: matplotlib.figure.Figure) -> None:
     from matplotlib.patches import Patch
 
     from shaftfe.mesh.imported import imported_mesh
-    from shaftfe.output.surface_picture import Frame, draw_blocks
+    from shaftfe.output.figures.surface import Frame, draw_blocks
 
     mesh = imported_mesh(case)
     names = [one_line(patch.group.name if patch.group else "tube")[:24] for patch in mesh.patches]
@@ -122,8 +123,7 @@ def _draw_own_mesh(case: Case, figure: matplotlib.figure.Figure) -> None:
 
 
 def _tube(pen: _Pen, case: Case) -> None:
-    starts = accumulate((tube.length for tube in case.segments), initial=0.0)
-    for number, (start, tube) in enumerate(zip(starts, case.segments, strict=False), 1):
+    for number, (start, tube) in enumerate(zip(segment_edges(case), case.segments, strict=False), 1):
         x = [start, start + tube.length]
         pen.ring(x, 0, tube.inner_radius, _PALE, edge=0)
         pen.ring(x, tube.inner_radius, tube.outer_radius, BLUE)
@@ -143,16 +143,8 @@ def _joint(pen: _Pen, joint: JointShape) -> None:
 
 
 def _end(pen: _Pen, case: Case, x: float, kind: str, radius: float) -> None:
-    pen.text(
-        x,
-        -2.15,
-        kind
-        + (
-            f", {pen.units.show(case.supports.mass, 'mass', 3)}"
-            if case.supports.mass and kind != "free"
-            else ""
-        ),
-    )
+    mass = case.supports.mass if kind != "free" else 0.0
+    pen.text(x, -2.15, f"{kind}, {pen.units.show(mass, 'mass', 3)}" if mass else kind)
     if kind == "free":
         return
     pen.symbol(x, [0, 0], [-radius, radius], linewidth=0.8 if kind == "diaphragm" else 2.5)

@@ -11,7 +11,7 @@ import numpy as np
 from shaftfe.arrays import Array
 from shaftfe.output.datasets import MODE_SHAPE, Shape
 from shaftfe.output.document import Figure
-from shaftfe.output.plot_style import WIDTH
+from shaftfe.output.figures.style import WIDTH
 from shaftfe.output.text import one_line
 from shaftfe.output.warp import unit_peak, visible_scale
 
@@ -30,7 +30,7 @@ def mode_figure(name: str, caption: str, shapes: Sequence[Shape]) -> Figure:
 
 
 def _draw(shapes: Sequence[Shape], figure: matplotlib.figure.Figure) -> None:
-    from shaftfe.output.surface_picture import Frame, draw_cross_section, draw_surface
+    from shaftfe.output.figures.surface import Frame, draw_cross_section, draw_surface
 
     grids = [shape.grid() for shape in shapes]
     length, width, _ = np.ptp(grids[0].points, axis=0)

@@ -16,7 +16,7 @@ from matplotlib.transforms import Bbox
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.output.datasets import Grid
-from shaftfe.output.plot_style import BLUE, GREY, INK, MAGNITUDE_MAP
+from shaftfe.output.figures.style import BLUE, GREY, INK, MAGNITUDE_MAP
 
 # Each cell type as flat triangles, by its nodes.
 _TRIANGLES = {

@@ -9,8 +9,8 @@ import numpy as np
 
 from shaftfe.case import Case, Ply, PlyMaterial, Wall
 from shaftfe.output.document import Figure
+from shaftfe.output.figures.style import COLOURS, INK
 from shaftfe.output.inputs import walls
-from shaftfe.output.plot_style import COLOURS, INK
 from shaftfe.output.text import one_line
 from shaftfe.output.units import Units
 

@@ -11,7 +11,7 @@ from shaftfe.analysis.rotor_results import Branch, ResponseCurves, RotorResult, 
 from shaftfe.analysis.whirl.motion import orbit_radius
 from shaftfe.arrays import Array
 from shaftfe.output.document import Figure
-from shaftfe.output.plot_style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, RED
+from shaftfe.output.figures.style import BLUE, COLOURS, GREEN, GREY, INK, ORANGE, RED
 from shaftfe.output.units import Units
 
 if TYPE_CHECKING:

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any
 from shaftfe.output.document import Figure
 
 if TYPE_CHECKING:
-    from shaftfe.output.canvas import Canvas
+    from shaftfe.output.figures.canvas import Canvas
 
 # The palette of Okabe and Ito, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
 GREY, INK = "#8a9199", "#1d2630"
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
-MAGNITUDE_MAP, SIGNED_MAP = "viridis", "RdBu_r"
+MAGNITUDE_MAP = "viridis"
 
 WIDTH = 7.2
 DOTS_PER_INCH = 150
@@ -64,7 +64,7 @@ def _styled() -> Iterator[None]:
 
 def drawn(figure: Figure) -> Canvas:
     """The plot as a matplotlib figure. Text in it is never read as mathematics."""
-    from shaftfe.output.canvas import Canvas
+    from shaftfe.output.figures.canvas import Canvas
 
     with _styled():
         canvas = Canvas(figsize=(WIDTH, figure.height), dpi=DOTS_PER_INCH, layout="constrained")

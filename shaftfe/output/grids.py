@@ -1,0 +1,42 @@
+"""The fields and modes of the shell and the beam as grids of the whole shaft."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from shaftfe.arrays import Array
+from shaftfe.output.datasets import DISPLACEMENT, MODE_SHAPE, Grid
+
+if TYPE_CHECKING:
+    from shaftfe.mesh.shell_mesh import ShellMesh
+    from shaftfe.models.beam.fields import BeamShape
+    from shaftfe.models.shell.fields import StaticField
+
+
+def static_grid(field: StaticField) -> Grid:
+    return _shell_grid(field.whole_mesh(), {DISPLACEMENT: field.displacement()}, field.cell_data())
+
+
+def mode_grid(shape: Any) -> Grid:
+    """A mode of the shell or of the beam."""
+    if not hasattr(shape, "whole_mesh"):
+        return beam_grid(shape)
+    return _shell_grid(shape.whole_mesh(), {MODE_SHAPE: shape.displacement()}, {})
+
+
+def beam_grid(shape: BeamShape) -> Grid:
+    """A beam's shape on the shaft's outer surface, so that twist and tilt show. Normals point outward."""
+    points, displacements = shape.surface()
+    numbers = np.arange(points.size // 3).reshape(points.shape[:2])
+    following = np.roll(numbers, -1, axis=1)
+    cells = np.stack([numbers[:-1], following[:-1], following[1:], numbers[1:]], axis=-1).reshape(-1, 4)
+    return Grid(points.reshape(-1, 3), [("quad", cells)], {MODE_SHAPE: displacements.reshape(-1, 3)})
+
+
+def _shell_grid(mesh: ShellMesh, point_data: dict[str, Array], cell_data: dict[str, Array]) -> Grid:
+    names = list(dict.fromkeys(patch.name for patch in mesh.patches))
+    part = np.concatenate([np.full(len(patch.cells), names.index(patch.name) + 1) for patch in mesh.patches])
+    cells = [(patch.cell_type, patch.cells) for patch in mesh.patches]
+    return Grid(mesh.points, cells, point_data, {"part": part.astype(np.int32), **cell_data})
