@@ -25,6 +25,8 @@ from shaftfe.output.text import counted
 from shaftfe.version import __version__
 
 FORMAT = 1
+_FIRST_VERSION = "0.1.0"
+"""Every fingerprint of this format starts with it, and a record that names no version is of this one."""
 _SUFFIX = ".unfinished"
 _SYNC_SECONDS = 5
 
@@ -32,8 +34,12 @@ Row = dict[str, Any]
 
 
 def fingerprint_of(*parts: object) -> str:
-    """Of the version, and of all that decides a study's results. Each part must say it all in its repr."""
-    return hashlib.sha256(repr((__version__, *parts)).encode()).hexdigest()
+    """Of all that the user gave a study. Each part must say it all in its repr.
+
+    Every release must find the same digits, or it loses the stores of the one before. So the reprs are part
+    of the format, with the names of their classes and fields. The stores in tests/study/format_1 hold that.
+    """
+    return hashlib.sha256(repr((_FIRST_VERSION, *parts)).encode()).hexdigest()
 
 
 @contextmanager
@@ -49,10 +55,15 @@ def kept(
         path = beside.with_name(f"{beside.name}.{fingerprint[:12]}{_SUFFIX}")
         for other in sorted(beside.parent.glob(f"{glob.escape(beside.name)}.{'[0-9a-f]' * 12}{_SUFFIX}")):
             if other != path:
-                notify(f"{other} is from another case, study or version. It is not used, and can be removed.")
+                notify(f"{other} is from another case or study. It is not used, and can be removed.")
         store = stack.enter_context(Store(path, fingerprint, designs))
         if store.finished:
             notify(f"Resuming with {counted(store.finished, 'design')} already solved.")
+        if others := ", ".join(sorted(store.versions - {__version__})):
+            notify(
+                f"Results of shaftfe {others} are kept as they are. "
+                f"To solve every design with {__version__}, stop, remove {path}, and start again."
+            )
         try:
             yield store
         except BaseException as error:
@@ -70,6 +81,8 @@ class Store:
     def __init__(self, path: Path, fingerprint: str, designs: int) -> None:
         self.path = path
         self.finished = 0
+        self.versions: set[str] = set()
+        """Those of shaftfe that solved the designs which the file held when it was opened."""
         self._places = np.zeros(designs, dtype=np.int64)
         self._synced_at = time.monotonic()
         with writing(path):
@@ -103,7 +116,7 @@ class Store:
         """Hands the record to the system at once, and waits for the disk every few seconds."""
         with writing(self.path):
             place = self._file.seek(0, os.SEEK_END)
-            self._file.write(_line({"index": index, "row": row}))
+            self._file.write(_line({"index": index, "version": __version__, "row": row}))
             self._file.flush()
             if time.monotonic() - self._synced_at > _SYNC_SECONDS:
                 os.fsync(self._file.fileno())
@@ -136,19 +149,20 @@ class Store:
         for line in self._file:
             if not line.endswith(b"\n"):
                 break
-            if (index := self._index_in(line)) is not None:
-                self._note(index, place)
+            if record := self._sound_record(line):
+                self._note(record["index"], place)
+                self.versions.add(str(record.get("version", _FIRST_VERSION)))
             place += len(line)
         self._file.truncate(place)
 
-    def _index_in(self, line: bytes) -> int | None:
+    def _sound_record(self, line: bytes) -> dict[str, Any] | None:
         try:
             record = json.loads(line)
             index, row = record["index"], record["row"]
         except (ValueError, KeyError, TypeError):
             return None
         sound = isinstance(index, int) and 0 <= index < len(self._places) and isinstance(row, dict)
-        return index if sound else None
+        return record if sound else None
 
     def _lock(self) -> None:
         try:

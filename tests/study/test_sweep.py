@@ -97,7 +97,7 @@ def test_a_sweep_that_is_stopped_and_started_again_gives_the_same_file(command, 
     assert not stored_designs()
 
 
-def test_the_fingerprint_follows_all_that_decides_the_rows(folder, monkeypatch):
+def test_the_fingerprint_follows_all_that_decides_the_rows(folder):
     from shaftfe.study.sweeping.sweep import Sweep
 
     hybrid = load_example("hybrid")
@@ -120,8 +120,7 @@ def test_the_fingerprint_follows_all_that_decides_the_rows(folder, monkeypatch):
         with_plies(0),
         with_plies(5),
     ]
-    monkeypatch.setattr("shaftfe.study.store.__version__", "99")
-    assert len({same, *others, fingerprint()}) == len(others) + 2
+    assert len({same, *others}) == len(others) + 1
 
 
 def test_a_script_needs_no_main_guard(folder):
