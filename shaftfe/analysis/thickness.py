@@ -41,8 +41,7 @@ def thick_wall_warnings(case: Case) -> tuple[str, ...]:
             f"the shell's results may be off {size}."
         )
     for end, joint in case.joints.items():
-        tube = case.segments[0 if end == "first" else -1]
-        if tube.mean_radius < 4 * joint.fitting_thickness:
+        if case.segment_at(end).mean_radius < 4 * joint.fitting_thickness:
             warnings.append(
                 f"The sleeve at the {end} end is thick for a shell, so the whole-shaft model has "
                 "its stiffness and rotary inertia only roughly."

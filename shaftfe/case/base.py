@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -41,6 +41,8 @@ class Reading:
     """Where the files that a case names are sought."""
     materials: tuple[str, ...] | None = None
     """The names of the case's materials, where they are known."""
+    doubts: list[str] = field(default_factory=list, compare=False)
+    """Filled while reading, with what is doubtful in the files that the case names."""
 
     @staticmethod
     def of(info: ValidationInfo) -> Reading:

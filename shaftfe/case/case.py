@@ -92,6 +92,10 @@ class Case(Table):
         ends = ("first", "second")
         return FrozenDict({end: joint for end in ends for joint in self.joint if joint.end in (end, "both")})
 
+    def segment_at(self, end: str) -> Tube:
+        """The segment at the "first" or the "second" end."""
+        return self.tube[0 if end == "first" else -1]
+
     @property
     def length(self) -> float:
         """The tube's whole length, without the fittings' extensions."""
@@ -103,14 +107,19 @@ class Case(Table):
         return None
 
     @cached_property
+    def file_doubts(self) -> tuple[str, ...]:
+        """What was doubtful in the CSV files that the case was read from."""
+        return ()
+
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Values that are legal but probably not meant, each with its key."""
         doubts = [doubt for place, table in tables_in(self) for doubt in placed(place, table.doubts(self))]
-        return tuple(str(doubt) for doubt in self._as_typed(doubts)[: limits.FAULTS_SHOWN])
+        return (*self.file_doubts, *map(str, self._as_typed(doubts)))[: limits.FAULTS_SHOWN]
 
-    def named(self, source: str | None) -> Self:
-        """This case, marked with the file that it came from. For the readers."""
-        self.__dict__["source"] = source
+    def read_from(self, source: str | None, reading: Reading) -> Self:
+        """This case, marked with its file and with the doubts of its reading. For the readers."""
+        self.__dict__.update(source=source, file_doubts=tuple(dict.fromkeys(reading.doubts)))
         return self
 
     @classmethod
@@ -120,8 +129,9 @@ class Case(Table):
                 f"There are {len(values['tube'])} segments.", f"Give 1 to {limits.SEGMENTS}.", "tube"
             )
         for name in ("materials", "joint", "bearing", "disc", "unbalance"):
-            if isinstance(values.get(name), list | tuple | dict) and len(values[name]) > limits.TABLES:
-                raise refuse(f"There are more than the limit of {limits.TABLES} of these.", key=name)
+            limit = limits.TABLES if name == "materials" else limits.PARTS
+            if isinstance(values.get(name), list | tuple | dict) and len(values[name]) > limit:
+                raise refuse(f"There are more than the limit of {limit} of these.", "Merge equal ones.", name)
         if values.get("bearing") and "supports" not in values:
             return values | {"supports": {"ends": "free"}}
         return values

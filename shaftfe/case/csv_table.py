@@ -28,18 +28,8 @@ _HEADING = re.compile(
 _BARE_NUMBER = re.compile(r"[+-]?[.,]?\d[\d.,' ]*(?:[eE][+-]?\d+)?")
 _STARTS_AS_NUMBER = re.compile(r"[+-]?[.,]?\d")
 _COUNTERS = (
-    "ply",
-    "layer",
-    "no",
-    "no.",
-    "nr",
-    "nr.",
-    "#",
-    "number",
-    "ply_no",
-    "ply_no.",
-    "ply_#",
-    "ply_number",
+    *("ply", "layer", "no", "no.", "nr", "nr.", "#", "number"),
+    *("ply_no", "ply_no.", "ply_#", "ply_number"),
 )
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 
@@ -176,7 +166,7 @@ class FromCsv:
 
         def validate(value: Any, inner: Callable[[Any], Any], info: ValidationInfo) -> Any:
             if isinstance(value, str | Path):
-                return _validate_file(table, locate(value, Reading.of(info)), inner)
+                return _validate_file(table, value, Reading.of(info), inner)
             if is_list(value) and not 0 < len(value) <= limits.ROWS:
                 raise refuse(f"This list has {len(value)} entries.", f"Give 1 to {limits.ROWS}.")
             return inner(value)
@@ -191,9 +181,9 @@ Rows = Annotated[tuple[T, ...], FromCsv()]
 """A list of tables, or the name of a CSV file that holds them."""
 
 
-def table_rows(table: type[Table], path: Path) -> list[Row]:
+def table_rows(table: type[Table], file: str | Path, reading: Reading) -> list[Row]:
     """A CSV file's rows under the keys of `table`, less any column of row numbers or remarks."""
-    keys = spellings(table)
+    keys, path = spellings(table), locate(file, reading)
     try:
         names, rows = read_csv(path, lambda name: folded(name) in keys)
     except CaseError as error:
@@ -210,6 +200,11 @@ def table_rows(table: type[Table], path: Path) -> list[Row]:
         if order != sorted(order):
             problem = f"The column {shown(name)} does not ascend, so the order of the rows is in doubt."
             faults.append(Fault("", problem, "Sort the rows. Plies are listed from the inside out."))
+        elif not _numbers_single_rows([row.cells.get(name, "") for row in rows]):
+            reading.doubts.append(
+                f"{printable(path.name)}: The column {shown(name)} seems to count or to group entries, but "
+                "it is read only as row numbers: each row is ONE entry. Give each ply a row of its own."
+            )
     if faults:
         raise _in_file(path, faults)
     kept = [
@@ -218,8 +213,17 @@ def table_rows(table: type[Table], path: Path) -> list[Row]:
     return [Row(line, cells) for line, cells in kept if cells]
 
 
-def _validate_file(table: type[Table], path: Path, inner: Callable[[Any], Any]) -> Any:
-    rows = table_rows(table, path)
+def _numbers_single_rows(cells: list[str]) -> bool:
+    """False for counts such as 2, 2, 4, and for groups such as 1-4."""
+    numbers = [int(cell) for cell in cells if re.fullmatch("[0-9]{1,9}", cell)]
+    groups = any(re.search(r"\d\s*(-|\.\.+|to|[,+&])\s*\d", cell) for cell in cells)
+    return not groups and len(set(numbers)) == len(numbers)
+
+
+def _validate_file(
+    table: type[Table], file: str | Path, reading: Reading, inner: Callable[[Any], Any]
+) -> Any:
+    rows = table_rows(table, file, reading)
     try:
         return inner([row.cells for row in rows])
     except ValidationError as error:
@@ -230,7 +234,7 @@ def _validate_file(table: type[Table], path: Path, inner: Callable[[Any], Any]) 
             no_unit = fault.problem.endswith("has no unit.")
             mend = f'Give the unit in the heading, as in "{column} [unit]".' if no_unit else fault.mend
             faults.append(Fault(place, fault.problem, mend))
-        raise _in_file(path, faults) from None
+        raise _in_file(locate(file, reading), faults) from None
 
 
 def _in_file(path: Path, faults: Iterable[Fault], hint: str = "") -> CaseError:

@@ -99,6 +99,23 @@ class Joint(Table):
         """The length over which the stresses in the tube and the sleeves are averaged."""
         return self.averaging_length or min(tube.wall_thickness, self.fitting_thickness) / 2
 
+    def scarf_tip_thickness(self, tube: Tube) -> float:
+        """The thickness that the scarf leaves at its tip."""
+        return self._scarfed_thickness(tube) - self.scarf_depth(tube)
+
+    def idle_keys(self) -> dict[str, str]:
+        """The keys that have no effect on this kind of joint, each with the reason."""
+        no_scarf = "scarf_length" not in self.given(), "there is no scarf_length"
+        keys = {
+            "side": (self.type == "double_lap", "a double lap has a sleeve on both sides"),
+            "scarf_on": no_scarf,
+            "scarf_tip": no_scarf,
+            "corner_radius": (self.section != "hexagonal", "the section is not hexagonal"),
+            "axis_ratio": (self.section != "elliptical", "the section is not elliptical"),
+            "blend_length": (self.section == "round", "the section is round"),
+        }
+        return {name: reason for name, (idle, reason) in keys.items() if idle}
+
     def check_scarf(self) -> Iterator[Fault]:
         if self.scarf_length > self.overlap * (1 + 1e-9):
             problem = f"The scarf ({_mm(self.scarf_length)}) is longer than the overlap."
@@ -110,22 +127,14 @@ class Joint(Table):
         yield from self._material_faults(case)
         for end in self._ends:
             yield from self._length_faults(case, end)
-            tube = _tube_at(case, end)
+            tube = case.segment_at(end)
             yield from list(self._fit_faults(tube)) or self._blend_faults(tube)
             yield from self._scarf_faults(tube)
             yield from self._expansion_faults(case, tube)
 
     def doubts(self, case: Case) -> Iterator[Fault]:
-        unused = {
-            "side": (self.type == "double_lap", "a double lap has a sleeve on both sides"),
-            "scarf_on": ("scarf_length" not in self.given(), "there is no scarf_length"),
-            "scarf_tip": ("scarf_length" not in self.given(), "there is no scarf_length"),
-            "corner_radius": (self.section != "hexagonal", "the section is not hexagonal"),
-            "axis_ratio": (self.section != "elliptical", "the section is not elliptical"),
-            "blend_length": (self.section == "round", "the section is round"),
-        }
-        for name, (idle, reason) in unused.items():
-            if idle and name in self.given():
+        for name, reason in self.idle_keys().items():
+            if name in self.given():
                 yield Fault(name, f"This has no effect, since {reason}.", "Leave it out.")
         if not 2e-5 <= self.bond_thickness <= 5e-3:
             problem = f"{_mm(self.bond_thickness)} is implausible for a bond: 0.05 to 1 mm is usual."
@@ -148,7 +157,7 @@ class Joint(Table):
                 yield Fault(name, f"{shown(material)} is a ply material.", mend)
 
     def _length_faults(self, case: Case, end: str) -> Iterator[Fault]:
-        tube = _tube_at(case, end)
+        tube = case.segment_at(end)
         sharing = case.joints.values() if len(case.segments) == 1 else [self]
         whole = "the tube" if len(case.segments) == 1 else f"the tube's segment at the {end} end"
         room = tube.length * (1 - 1e-6)
@@ -233,10 +242,6 @@ class Joint(Table):
                     f"loads.temperature_change needs the thermal expansion of {shown(name)}.",
                     f'Give that material {" and ".join(wanted)}, such as "12e-6 /K".',
                 )
-
-
-def _tube_at(case: Case, end: str) -> Tube:
-    return case.segments[0 if end == "first" else -1]
 
 
 def _mm(length: float) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any, get_args, get_origin
 
@@ -12,13 +13,15 @@ from shaftfe.case import units
 from shaftfe.case.base import Reading, Table, spellings
 from shaftfe.case.case import Case
 from shaftfe.case.csv_table import table_rows
-from shaftfe.case.fields import Quantity, Spread, is_list, locate, parts_of
+from shaftfe.case.fields import Quantity, Spread, is_list, parts_of
 from shaftfe.case.layup import parse_layup
 from shaftfe.case.text import folded, printable, refuse, suggestion, tidy
 from shaftfe.case.tube import Wall
 from shaftfe.errors import CaseError, Fault
 
 _TEXT_KEYS = ("title", "layup", "source")
+_NONE_IS_A_VALUE = ("material", "mean_stress")
+"""Everywhere else, the text "none" removes the key."""
 
 
 def with_values(case: Case, values: Mapping[str, Any]) -> Case:
@@ -27,9 +30,12 @@ def with_values(case: Case, values: Mapping[str, Any]) -> Case:
     A value is text as on the command line ("2 m"), an SI number, or None to remove the key. Lists count
     from 1.
     """
+    reading = Reading(doubts=list(case.file_doubts))
     try:
-        data = changed(case, values, Reading())
-        return Case.read(data, Reading(materials=material_names(data))).named(case.source)
+        data = changed(case, values, reading)
+        return Case.read(data, replace(reading, materials=material_names(data))).read_from(
+            case.source, reading
+        )
     except CaseError as error:
         raise CaseError(*error.faults, source=case.source) from None
 
@@ -123,7 +129,7 @@ def _parsed(name: str, value: Any) -> Any:
             # The shell has eaten the quotes of ["pinned", "free"].
             if text.startswith("[") and text.endswith("]"):
                 return [part.strip() for part in text[1:-1].split(",")]
-    return None if text.lower() == "none" and folded(name) not in ("material",) else text
+    return None if text.lower() == "none" and folded(name) not in _NONE_IS_A_VALUE else text
 
 
 def _opened(node: Any) -> dict[str, Any]:
@@ -200,7 +206,7 @@ class _Change:
         if is_list(node):
             entries = list(node)
         elif isinstance(node, str) and tables:
-            entries = [row.cells for row in table_rows(tables[0], locate(node, self.reading))]
+            entries = [row.cells for row in table_rows(tables[0], node, self.reading)]
         else:
             # One value stands for both of a pair, and one angle for both ends of a steered ply.
             copies = next((part.copies for part in parts_of(annotation) if isinstance(part, Spread)), 2)

@@ -14,7 +14,10 @@ LAYUP_CHARACTERS = 20_000
 SEGMENTS = 200
 
 TABLES = 500
-"""Materials, bearings, discs or unbalances."""
+"""Materials, or the walls of a mesh file."""
+
+PARTS = 200
+"""Bearings, discs or unbalances."""
 
 ROWS = 20_000
 """Entries of any other list, and rows of a CSV table in a case."""

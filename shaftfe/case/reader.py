@@ -42,7 +42,7 @@ def loads_case(
         data = changed(data, overrides or {}, reading)
         case = Case.read(data, replace(reading, materials=material_names(data)))
         if not faults:
-            return case.named(source)
+            return case.read_from(source, reading)
     except CaseError as error:
         faults += error.faults
     more = len(faults) - limits.FAULTS_SHOWN

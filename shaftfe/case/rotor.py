@@ -39,8 +39,6 @@ if TYPE_CHECKING:
 DampingLaw = Literal["same_ratio", "one_coefficient", "kelvin_voigt", "hysteretic"]
 DAMPING_LAWS: tuple[DampingLaw, ...] = get_args(DampingLaw)
 
-MOST_PARTS = 200
-"""The limit on bearings, on discs and on unbalances."""
 LONGEST_RUNUP = 30_000
 """The limit on a run-up's sum of sqrt(change of speed x duration), which sets its number of time steps."""
 
@@ -48,14 +46,9 @@ _Speed = Annotated[Speed, NonNegative]
 
 
 class _OnShaft(Table):
-    listed_as: ClassVar[str]
-
     position: Length = key('Distance from the tube\'s first end, such as "0.5 m".')
 
     def faults(self, case: Case) -> Iterator[Fault]:
-        siblings = getattr(case, self.listed_as)
-        if len(siblings) > MOST_PARTS and self is siblings[MOST_PARTS]:
-            yield Fault("", f"There are more than the limit of {MOST_PARTS}.", "Merge close neighbours.")
         reach = {end: joint.fitting_extension for end, joint in case.joints.items()}
         start, stop = 0.0 - reach.get("first", 0.0), case.length + reach.get("second", 0.0)
         if not start - 1e-9 * case.length <= self.position <= stop + 1e-9 * case.length:
@@ -69,8 +62,6 @@ class _OnShaft(Table):
 class Bearing(_OnShaft):
     """A lateral spring and damper to the ground. With no stiffness it is a damper alone."""
 
-    listed_as: ClassVar = "bearing"
-
     stiffness: Pair[Annotated[Stiffness, NonNegative]] = key("One stiffness, or [y, z].")
     damping: Pair[Annotated[Damping, NonNegative]] = key("One damping coefficient, or [y, z].", (0.0, 0.0))
 
@@ -83,8 +74,6 @@ class Bearing(_OnShaft):
 
 class Disc(_OnShaft):
     """A rigid disc."""
-
-    listed_as: ClassVar = "disc"
 
     mass: Annotated[Mass, NonNegative] = key("The disc's mass.")
     polar_inertia: Annotated[Inertia, NonNegative] = key("Its inertia about the axis.", 0.0)
@@ -102,8 +91,6 @@ class Disc(_OnShaft):
 
 class Unbalance(_OnShaft):
     """A point unbalance."""
-
-    listed_as: ClassVar = "unbalance"
 
     magnitude: Annotated[MassMoment, NonNegative] = key('Mass times radius, such as "100 g*mm".')
     phase: Angle = key("Its direction, in degrees from +y towards +z.", 0.0)

@@ -187,20 +187,17 @@ def _segment(tube: Tube, case: Case, units: Units) -> _Entries:
 def _joint(joint: tables.Joint, case: Case, units: Units) -> _Entries:
     """Defaults that follow from the tube are worked out, and those that have no effect are left out."""
     entries = dict(_entries(joint, units))
-    tube = case.segments[-1 if joint.end == "second" else 0]
-    idle = {"side": len(joint.sides) == 2, "scarf_on": not joint.scarf_length}
-    idle |= {"axis_ratio": joint.section != "elliptical"}
-    lengths = {"averaging_length": joint.averaging(tube), "blend_length": joint.reach(tube) - joint.overlap}
-    if joint.section == "hexagonal":
-        lengths["corner_radius"] = joint.corner(tube)
-    if joint.scarf_length:
-        full = tube.wall_thickness if joint.scarf_on == "tube" else joint.fitting_thickness
-        lengths["scarf_tip"] = full - joint.scarf_depth(tube)
+    tube, idle = case.segment_at("second" if joint.end == "second" else "first"), joint.idle_keys()
+    lengths = {
+        "averaging_length": joint.averaging(tube),
+        "blend_length": joint.reach(tube) - joint.overlap,
+        "corner_radius": joint.corner(tube),
+        "scarf_tip": joint.scarf_tip_thickness(tube),
+    }
     where = " at the first end" * (joint.end == "both" and len(case.segments) > 1)
     for name, length in lengths.items():
-        if length:
-            entries.setdefault(name, _marked(units.show(length, "length") + where, _DEFAULT))
-    return {key: cell for key, cell in entries.items() if not idle.get(key) or key in joint.given()}
+        entries.setdefault(name, _marked(units.show(length, "length") + where, _DEFAULT))
+    return {key: cell for key, cell in entries.items() if key not in idle or key in joint.given()}
 
 
 def _plies(name: str, wall: Wall, units: Units) -> Table:

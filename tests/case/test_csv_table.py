@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from shaftfe.case import example_text, load_case, load_example, loads_case
+from shaftfe.case import example_text, load_case, load_example, loads_case, with_values
 from shaftfe.errors import CaseError
 
 CLEAN = "material,angle,thickness [mm]\nglass,45,0.1905\nglass,-45,0.1905\ncarbon,0,0.635\nglass,90,1.016\n"
@@ -80,3 +80,16 @@ def test_s_n_points_and_eccentricities_come_from_tables_too(tmp_path):
         (0.6, 12.5e-6),
         (1.2, 0),
     ]
+
+
+@pytest.mark.parametrize(
+    ("cells", "doubted"),
+    [("2 2 4 4", True), ("1-2 3-4 5 6", True), ("1 2 3 4", False), ("10 20 30 40", False)],
+)
+def test_a_column_that_counts_or_groups_plies_is_warned_of(tmp_path, cells, doubted):
+    lines = zip(["Number", *cells.split()], CLEAN.splitlines(), strict=True)
+    case = hybrid_with(tmp_path, "".join(f"{cell},{line}\n" for cell, line in lines))
+    for each in (case, with_values(case, {"tube.length": 2.0})):
+        assert [text.startswith('plies.csv: The column "Number"') for text in each.warnings] == [
+            True
+        ] * doubted

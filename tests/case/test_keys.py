@@ -89,3 +89,7 @@ def test_keys_can_be_looked_up():
     assert value_at(case, "tube.plies.2.angle") == -45
     assert value_at(case, "tube.mean_diameter") == pytest.approx(0.0785)
     assert (kind_of("materials.any.E"), kind_of("mesh.around")) == (units.MODULUS, None)
+
+
+def test_none_is_a_choice_of_mean_stress_and_does_not_bring_back_the_default(change):
+    assert change("fatigue", {"fatigue.mean_stress": "none"}).fatigue.mean_stress == "none"

@@ -55,10 +55,13 @@ def test_the_spellings_of_units_are_of_their_kind():
 
 def test_the_limits_are_as_stated():
     stated = [int(re.match(r"[\d,]+", limit)[0].replace(",", "")) for _, limit in table_under("Limits")]
-    assert stated[:5] == [
+    assert stated[:8] == [
         limits.FILE_BYTES / 1e6,
         limits.PLIES,
         limits.LAYUP_NESTING,
         limits.SEGMENTS,
         limits.TABLES,
+        limits.PARTS,
+        limits.ROWS,
+        limits.QUANTITY_CHARACTERS,
     ]
