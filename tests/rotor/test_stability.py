@@ -122,6 +122,24 @@ def test_an_unbalanced_wall_on_three_unlike_bearings_agrees_with_the_unreduced_e
     assert before.real[np.abs(before) < 1e5].max() < 0 < after.real[np.abs(after) < 1e5].max()
 
 
+def test_a_narrow_band_of_instability_is_found_between_two_steps_of_the_scan(rod, rotor):
+    """As the disc stiffens the second mode, its node passes the damper, which then does not hold it."""
+    case = rod(
+        {
+            "materials.steel.damping_ratio": 1e-6,
+            "disc": Disc(position=0.3, mass=3.0, polar_inertia=0.06, diametral_inertia=0.03),
+            "bearing": Bearing(position=0.3825, stiffness=0.0, damping=1000.0),
+            "loads.speed": 600.0,
+            "rotor.max_speed": 8000.0,
+        }
+    )
+    stability = rotor(case).stability
+    onset = stability.onset_rpm_by_law["kelvin_voigt"] / RPM
+    time = 2e-6 / (2 * np.pi * stability.shaft_frequencies_Hz[0])
+    roots = (unreduced_roots(case, share * onset, time) for share in (0.99, 1.01, 1.2))
+    assert [found.real[np.abs(found) < 1e4].max() > 0 for found in roots] == [False, True, False]
+
+
 def test_a_speed_that_one_law_allows_and_another_does_not_is_flagged(example, rotor):
     assert rotor(example("supercritical")).warnings == ()
     found = rotor(example("supercritical", {"loads.speed": "23000 rpm"}))

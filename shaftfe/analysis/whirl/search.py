@@ -15,6 +15,8 @@ from shaftfe.arrays import Array
 _PRECISION = 1e-8
 _SCAN = 24
 """Even steps in the search for instability, besides the critical speeds and the operating speed."""
+_FINEST_STEP = 1e-3
+"""No step of that search is halved once it is shorter than this share of the range."""
 
 
 def third_forward_critical(system: RotorSystem) -> float:
@@ -55,17 +57,42 @@ def instability_onset(
     """The lowest speed up to `top` at which any mode grows, or None.
 
     The scan looks just above the `criticals`, where hysteresis switches on, and at the speeds `more`.
-    A band of instability that lies wholly between two of its steps is not seen.
+    A mode may grow in a narrow band only, as where its node passes a damper. So a step is halved for as
+    long as it could hide one.
     """
-    growth = cache(system.growth)
+    rates = cache(system.growth_rates)
+
+    def growth(speed: float) -> float:
+        return float(np.nanmax(rates(speed), initial=-1.0 - speed))
+
     beside = [1.002 * speed for speed in criticals][: None if system.hysteretic else _SCAN // 2]
     speeds = np.unique([*np.linspace(0, top, _SCAN + 1), *beside, *more])
     # The shaft must overtake a mode to drive it, so nothing grows well below the first critical speed.
     start = 0.5 * min(beside, default=0.0)
-    stable = 0.0
-    for speed in map(float, speeds[(speeds > start) & (speeds <= top)]):
-        if growth(speed) > 0:
-            onset = brentq(growth, stable, speed, xtol=1e-300, rtol=1e-6 if system.hysteretic else _PRECISION)
-            return float(onset)
-        stable = speed
-    return None
+    scan = speeds[(speeds > start) & (speeds <= top)].tolist()
+    while scan:
+        last = next((index for index, speed in enumerate(scan) if growth(speed) > 0), len(scan))
+        scan = scan[: last + 1]
+        middles = _doubtful_steps(np.array(scan), np.array([rates(w) for w in scan]), _FINEST_STEP * top)
+        if not middles:
+            break
+        scan = sorted([*scan, *middles])
+    if not scan or growth(scan[-1]) <= 0:
+        return None
+    stable, unstable = [0.0, *scan][-2:]
+    precision = 1e-6 if system.hysteretic else _PRECISION
+    return float(brentq(growth, stable, unstable, xtol=1e-300, rtol=precision))
+
+
+def _doubtful_steps(speeds: Array, rates: Array, finest: float) -> list[float]:
+    """The middle of each step in which a root that decays at both ends could grow in between.
+
+    `rates` is (speeds, roots). Inside a step, a rate is allowed twice the steepest slope that it has over
+    that step and its two neighbours. Half of that would bound any concave peak.
+    """
+    steps = np.diff(speeds)[:, None]
+    slopes = np.pad(np.abs(np.diff(rates, axis=0)) / np.maximum(steps, finest / 2), ((1, 1), (0, 0)))
+    steepest = np.fmax.reduce([slopes[:-2], slopes[1:-1], slopes[2:]])
+    before, after = rates[:-1], rates[1:]
+    doubtful = (after <= 0) & ((before + after) / 2 + steepest * steps > 0) & (steps > finest)
+    return (speeds[:-1] + steps[:, 0] / 2)[doubtful.any(axis=1)].tolist()

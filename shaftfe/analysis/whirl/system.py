@@ -132,18 +132,18 @@ class RotorSystem:
 
     def frequencies(self, speed: float) -> Array:
         """The imaginary parts of `roots`, without their vectors. Not for the hysteretic law."""
-        return np.sort(np.linalg.eigvals(self._matrix(speed)).imag)[-2 * len(self.rotor.M) :]
+        return self._values(speed).imag
 
-    def growth(self, speed: float) -> float:
-        """The highest growth rate of a mode that the shaft overtakes, beyond round-off: unstable if > 0.
+    def growth_rates(self, speed: float) -> Array:
+        """Each root's growth rate beyond round-off, in the order of `roots`: it is unstable if > 0.
 
-        Only such a mode can draw energy from the spin. Those just ahead are counted too, so that the
-        rate passes smoothly through zero.
+        Only a mode that the shaft overtakes can draw energy from the spin, and the others get NaN. Those
+        just ahead are counted too, so that the rate passes smoothly through zero.
         """
         known = self._roots.get(speed)
-        values = np.linalg.eigvals(self._matrix(speed)) if known is None else known.values
+        values = self._values(speed) if known is None else known.values
         near = (values.imag >= 0) & (values.imag < speed * (1.0 if self.hysteretic else 1.2))
-        return float(np.max(values.real[near], initial=-1.0 - speed)) - self.noise
+        return np.where(near, values.real - self.noise, np.nan)
 
     def undamped_critical_speeds(self) -> tuple[Array, Array]:
         """The speeds that equal a whirl frequency when all damping is left out, and their forward shares."""
@@ -169,14 +169,18 @@ class RotorSystem:
 
     @cached_property
     def _hysteresis(self) -> tuple[Array, Array]:
+        """The state terms for the modes that the shaft overtakes, and for those that outrun it."""
         loss = 2 * self.rotor.loss
-        return self.state_term(stiffness=self.lift(-1j * loss)), self.state_term(
-            stiffness=1j * self.lift(loss)
-        )
+        driving, damping = self.lift(-1j * loss), 1j * self.lift(loss)
+        return self.state_term(stiffness=driving), self.state_term(stiffness=damping)
 
     def _matrix(self, speed: float, overtaken: bool = True) -> Array:
         matrix = self.at_rest + speed * self.per_speed
         return matrix + self._hysteresis[not overtaken] if self.hysteretic else matrix
+
+    def _values(self, speed: float) -> Array:
+        values = np.linalg.eigvals(self._matrix(speed))
+        return values[np.lexsort((values.real, values.imag))][-2 * len(self.rotor.M) :]
 
     def _eigenpairs(self, matrix: Array) -> tuple[Array, Array]:
         """A dense solver returns every root, so none can be missed. Their residuals are checked."""
