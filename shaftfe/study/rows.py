@@ -19,6 +19,11 @@ from shaftfe.study.worker import Crash
 
 SOLVED, INVALID, FAILED, CRASHED = "solved", "invalid", "failed", "crashed"
 
+TESTED_SHAFT_ONLY = (
+    "fatigue.torque_life holds only for the shaft that was tested, and gives every design the same "
+    "life. It says nothing of this one: give the materials S-N curves, or test the new shaft."
+)
+
 Reader = Callable[[Any], Any]
 """From an analysis' entry in the JSON results to one cell."""
 
@@ -161,6 +166,10 @@ def result_row(solution: Solution, asked: Iterable[str] = ()) -> Row:
         ),
     ]
     return row | {"warnings": " | ".join(warnings) or None}
+
+
+def with_warning(row: Row, warning: str) -> Row:
+    return row | {"warnings": " | ".join(filter(None, (row["warnings"], warning)))}
 
 
 def failed_row(error: Exception | Crash) -> Row:

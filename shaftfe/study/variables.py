@@ -121,9 +121,15 @@ def stacking_orders(case: Case, key: str, others: Iterable[str]) -> Orders:
 def designed(case: Case, values: Mapping[str, Any]) -> Case:
     """The case with these values. Plies are changed under their numbers in the case, and then reordered."""
     orders = {key: value for key, value in values.items() if isinstance(value, Order)}
-    case = with_values(case, {k: value for k, value in values.items() if k not in orders and value != KEEP})
+    changes = {key: value for key, value in values.items() if key not in orders and value != KEEP}
+    case = with_values(case, wholes_first(changes))
     stacks = {key: [value_at(case, key)[place] for place in order] for key, order in orders.items()}
     return with_values(case, stacks) if stacks else case
+
+
+def wholes_first(values: Mapping[str, Any]) -> dict[str, Any]:
+    """In an order in which `supports.ends` cannot undo `supports.ends.1`, nor any other whole its part."""
+    return {key: values[key] for key in sorted(values, key=lambda key: key.count("."))}
 
 
 def layup_cells(case: Case, values: Mapping[str, Any]) -> dict[str, str]:

@@ -302,3 +302,17 @@ def test_a_searched_front_lies_on_the_true_one(optimize):
     for t, d in sizes:
         no_heavier = (size for size in every if size[0] * (size[1] - size[0]) <= t * (d - t))
         assert stiffness(t, d) == pytest.approx(max(stiffness(*size) for size in no_heavier), rel=0.03)
+
+
+def test_a_users_own_mesh_is_not_said_to_be_refined(optimize, tmp_path, monkeypatch):
+    from tests.meshes.samples import revolved, steel, write_inp
+
+    monkeypatch.setattr("shaftfe.analysis.imported_refinement._second_mesh", lambda shaft: None)
+    optimum = optimize(
+        steel(write_inp(tmp_path, *revolved(along=2, around=8))),
+        optimize={"vary": {"tube.thickness": "2,3 mm"}},
+        requirements={"min_torsional_stiffness": 1.0},
+    )
+    said = " ".join(str(optimum).split())
+    assert "FOUND a design that meets every requirement. " in said and "Finer mesh" not in said
+    assert "not proved on a finer mesh" in said

@@ -76,6 +76,11 @@ def test_keys_move_together(vary):
     assert [(wall[0].angle, wall[1].angle) for wall in walls] == [(0, 0), (30, -30), (60, -60)]
 
 
+def test_a_whole_does_not_undo_its_part():
+    (design,) = designs(["supports.ends.1=clamped", "supports.ends=diaphragm"])
+    assert designed(HYBRID, design).supports.ends == ("clamped", "diaphragm")
+
+
 def test_a_steered_pair_is_negated_at_both_ends():
     (design,) = designs(["tube.plies.1.angle,-tube.plies.2.angle=<15|30>"])
     assert [ply.angle for ply in designed(HYBRID, design).segments[0].stack[:2]] == [(15, 30), (-15, -30)]

@@ -61,6 +61,13 @@ def test_a_bad_design_is_a_row_with_its_reason(folder, sabotage):
     assert "joint was skipped" in table["warnings"][3]
 
 
+@pytest.mark.parametrize(("vary", "warned"), [("joint.overlap=20 mm", True), ("loads.speed=1 rpm", False)])
+def test_a_tested_shafts_life_is_not_credited_to_another_in_silence(vary, warned):
+    (record,) = shaftfe.sweep(load_example("fatigue"), vary, only=["fatigue"])
+    assert record["fatigue.life_cycles"] > 0
+    assert ("only for the shaft that was tested" in (record["warnings"] or "")) == warned
+
+
 def stored_designs():
     return sum(max(0, path.read_bytes().count(b"\n") - 1) for path in Path().glob("*.unfinished"))
 

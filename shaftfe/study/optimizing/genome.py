@@ -16,7 +16,7 @@ from shaftfe.case.text import folded, refuse
 from shaftfe.errors import CaseError
 from shaftfe.study.optimizing.layup_genes import Genes, LayupGenes
 from shaftfe.study.plies import layup_code
-from shaftfe.study.variables import Axis, check_keys, variable
+from shaftfe.study.variables import Axis, check_keys, variable, wholes_first
 
 _FEW_CHOICES = 8
 _WALL_KEY = re.compile(r"tube\.(?:(\d+)\.)?(plies|layup|material|thickness|ply_thickness)\b")
@@ -37,7 +37,8 @@ class Genome:
     def __init__(self, case: Case, options: OptimizeOptions) -> None:
         self.base = with_values(case, {"optimize": None})
         self.axes = [_axis(name, text) for name, text in options.vary.items()]
-        check_keys(self.base, [each for axis in self.axes for each in axis.variables])
+        self.variables = [each for axis in self.axes for each in axis.variables]
+        check_keys(self.base, self.variables)
         self._positive = [all(_is_positive(value) for value in _values(axis)) for axis in self.axes]
         self.walls = [LayupGenes(case, layup) for layup in options.plies]
         self._refuse_overlaps()
@@ -65,9 +66,9 @@ class Genome:
         values: dict[str, Any] = {}
         for wall, span in zip(self.walls, self._spans, strict=True):
             values |= wall.values(wall.layers(genes[span]))
-        for axis, gene in zip(self.axes, genes, strict=False):
-            values |= {each.key: each[gene] for each in axis.variables}
-        return with_values(self.base, values)
+        placed = zip(self.axes, genes, strict=False)
+        varied = {each.key: each[gene] for axis, gene in placed for each in axis.variables}
+        return with_values(self.base, values | wholes_first(varied))
 
     def cells(self, genes: Genes) -> dict[str, Any]:
         """The design as the first columns of a table's row."""
@@ -121,7 +122,7 @@ class Genome:
     def _refuse_overlaps(self) -> None:
         """A key within a wall would undo its lay-up rules. Only one thickness for all plies is safe."""
         walls = {wall.segment: wall.options for wall in self.walls}
-        for key in (each.key for axis in self.axes for each in axis.variables):
+        for key in (each.key for each in self.variables):
             match = _WALL_KEY.match(folded(key))
             options = match and walls.get(int(match[1] or 1))
             if match and options and (match[2] != "ply_thickness" or options.thickness or options.materials):

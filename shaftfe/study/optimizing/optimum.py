@@ -21,7 +21,7 @@ from shaftfe.output.units import Units
 from shaftfe.study.optimizing.judge import Outcome
 from shaftfe.study.optimizing.objectives import OBJECTIVES, objective_score
 from shaftfe.study.optimizing.report import sections
-from shaftfe.study.rows import column_order
+from shaftfe.study.rows import TESTED_SHAFT_ONLY, column_order
 from shaftfe.study.store import Row
 from shaftfe.version import __version__
 
@@ -52,6 +52,11 @@ class Finalist:
     @property
     def objectives(self) -> Mapping[str, float]:
         return self.in_full.objectives
+
+    @property
+    def refined(self) -> bool:
+        """False on the user's own mesh, which is never refined: `finer` then has the same mesh."""
+        return self.case.mesh.file is None
 
     @property
     def feasible(self) -> bool:
@@ -208,9 +213,11 @@ def _warnings(search: Search, best: Finalist, front: tuple[Finalist, ...]) -> It
     if case.joint and not asked & {"bond_strength_factor", "joint_strength_factor"}:
         yield "The joints' strength is not among the requirements. Add requirements.joint_strength_factor."
     if case.fatigue and case.fatigue.torque_life:
+        yield TESTED_SHAFT_ONLY
+    if not best.refined:
         yield (
-            "fatigue.torque_life holds only for the shaft that was tested, and gives every design the same "
-            "life. It says nothing of this one: give the materials S-N curves, or test the new shaft."
+            "mesh.file is never refined, so the design was not proved on a finer mesh. "
+            "Check that each margin is larger than the mesh error."
         )
     if best.finer.scores is None:
         yield f"The design could not be solved on the finer mesh: {best.finer.row['reason']}"

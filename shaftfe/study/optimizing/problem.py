@@ -40,8 +40,9 @@ class Problem:
 
     @classmethod
     def of(cls, case: Case) -> Problem:
-        is_default = case.optimize is None or not (case.optimize.plies or case.optimize.vary)
-        options = default_options(case) if is_default or case.optimize is None else case.optimize
+        options = case.optimize or OptimizeOptions()
+        if is_default := not (options.plies or options.vary):
+            options = default_options(case)
         try:
             genome = Genome(case, options)
             if faults := list(_faults(case, options, genome)):
@@ -50,7 +51,7 @@ class Problem:
             raise CaseError(*error.faults, source=case.source) from None
         wanted = [*analyses_needed(case), *(OBJECTIVES[name].analysis for name in options.objective)]
         only = chosen_analyses([name for name in wanted if name]) if any(wanted) else ()
-        files = PackedFiles.of_study(case, [each for axis in genome.axes for each in axis.variables])
+        files = PackedFiles.of_study(case, genome.variables)
         judge = Judge(tuple(case.requirements.given()), options.objective, RowSolver(only, files))
         budget = options.max_designs or default_budget(len(genome.free), len(options.objective))
         return cls(options, is_default, genome, judge, budget)
@@ -123,18 +124,13 @@ def _faults(case: Case, options: OptimizeOptions, genome: Genome) -> Iterator[Fa
             "Say what the shaft must bear, such as buckling_factor = 1.5 and strength_factor = 2 "
             "under [requirements].",
         )
-    if varied := [
-        each.key
-        for axis in genome.axes
-        for each in axis.variables
-        if each.key.lower().startswith("requirements")
-    ]:
+    if varied := [each.key for each in genome.variables if each.key.lower().startswith("requirements")]:
         yield Fault(
             f'optimize.vary."{varied[0]}"', "A requirement is no design variable.", "Sweep it instead."
         )
     if "cost" in options.objective:
         offered = (name for layup in options.plies for name in layup.materials or ())
-        values = (each.values for axis in genome.axes for each in axis.variables)
+        values = (each.values for each in genome.variables)
         named = {str(value).casefold() for listed in values if isinstance(listed, tuple) for value in listed}
         used = [
             *mass_by_material(case),

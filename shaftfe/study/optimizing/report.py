@@ -48,7 +48,7 @@ def _verdict(search: Search, best: Finalist) -> Paragraph:
         return Paragraph(f"NO design that meets all the requirements {found}.", "bad")
     aim = OBJECTIVES[search.options.objective[0]]
     return Paragraph(
-        f"FOUND a design that meets every requirement, also on a finer mesh. "
+        f"FOUND a design that meets every requirement{', also on a finer mesh' if best.refined else ''}. "
         f"Objective: {'greatest' if aim.analysis else 'least'} {lowered(aim.label)}.",
         "good",
     )
@@ -73,7 +73,10 @@ def _obstacles(search: Search, best: Finalist, units: Units) -> Iterator[Block]:
 
 
 def _comparison(search: Search, best: Finalist) -> Table:
-    outcomes = search.given, best.in_full, best.finer
+    shown_as = {"As given": search.given, "Best" if best.feasible else "Nearest": best.in_full}
+    if best.refined:
+        shown_as["Finer mesh"] = best.finer
+    outcomes = shown_as.values()
     rows: list[Sequence[Cell]] = [
         (
             OBJECTIVES[name].label,
@@ -90,7 +93,7 @@ def _comparison(search: Search, best: Finalist) -> Table:
         values = (Quantity(each.actual if each else None, kind) for each in judged)
         shown = Paragraph(Units().show(margin, "change"), tone)
         rows.append((requirement.label, Quantity(requirement.required, kind), *values, shown))
-    headings = ("", "Required", "As given", "Best" if best.feasible else "Nearest", "Finer mesh", "Margin")
+    headings = ("", "Required", *shown_as, "Margin")
     return Table([Column(heading) for heading in headings], rows)
 
 

@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from shaftfe.case import Case, dumps_case, with_values
+from shaftfe.case.text import folded
 from shaftfe.errors import CaseError, Fault
 from shaftfe.files import PathLike
 from shaftfe.study.packed_files import PackedFiles
 from shaftfe.study.pool import Notify, Place
 from shaftfe.study.progress import Meter
-from shaftfe.study.rows import RowSolver, checked_analyses, failed_row
+from shaftfe.study.rows import TESTED_SHAFT_ONLY, RowSolver, checked_analyses, failed_row, with_warning
 from shaftfe.study.store import Row, Store, fingerprint_of, kept
 from shaftfe.study.sweeping.design_table import DesignTable
 from shaftfe.study.sweeping.space import Space, Vary, design_space
@@ -21,6 +22,7 @@ from shaftfe.study.variables import designed, layup_cells
 from shaftfe.study.worker import Crash, Parcel
 
 _DESIGNS_TRIED_FIRST = 500
+_THE_SHAFT = {"materials", "tube", "joint"}
 
 
 @dataclass(frozen=True)
@@ -65,11 +67,19 @@ class Sweep:
 
         with place.pool(notify) as pool:
             for (index, cells), result in pool.map(Parcel.of(self.solver), jobs()):
-                keep(index, cells | (failed_row(result) if isinstance(result, Crash) else result))
+                row = failed_row(result) if isinstance(result, Crash) else result
+                if "fatigue.life_cycles" in row and self._leaves_the_tested_shaft():
+                    row = with_warning(row, TESTED_SHAFT_ONLY)
+                keep(index, cells | row)
 
     def store(self, table: PathLike | None, notify: Notify) -> AbstractContextManager[Store]:
         beside = None if table is None or is_stream(Path(table)) else Path(table)
         return kept(beside, self.fingerprint, self.space.size, notify)
+
+    def _leaves_the_tested_shaft(self) -> bool:
+        """Whether the case has the torque-life curve of one shaft, and the sweep makes others."""
+        tables = {folded(each.key.partition(".")[0]) for each in self.space.variables}
+        return bool(self.case.fatigue and self.case.fatigue.torque_life and tables & _THE_SHAFT)
 
 
 def is_stream(table: Path) -> bool:
