@@ -123,6 +123,8 @@ class ResponsePoint:
     phase_deg: float | None
     supports: tuple[SupportResponse, ...]
     shape: BeamShape | None = field(repr=False, compare=False)
+    segment_moments_Nm: tuple[float, ...] = field(default=(), repr=False, compare=False)
+    """The greatest bending moment in each segment of the tube."""
 
 
 @dataclass(frozen=True, eq=False)

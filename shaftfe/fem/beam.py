@@ -94,6 +94,11 @@ class BeamBasis(Basis):
         """(cells, points, 2 fields, functions), as is `slopes`."""
         self.slopes = np.array([field.grad[:, 0] for (field,) in self.basis]).transpose(2, 3, 1, 0)
 
+    @property
+    def lateral_strains(self) -> Array:
+        """The curvature tilt' and the shear strain deflection' - tilt, in the shape of `values`."""
+        return np.stack([self.slopes[:, :, 1], self.slopes[:, :, 0] - self.values[:, :, 1]], axis=2)
+
     def sampler(self, cells: Indices, x: Array, field: int) -> sparse.csr_matrix:
         """The matrix that gives a field's value at each x, in the cell named for it."""
         start, stop = self.mesh.p[0, self.mesh.t[:, cells]]
@@ -111,9 +116,8 @@ def slope_form(basis: BeamBasis, w: Any) -> tuple[Array, Array]:
 
 @BatchedForm
 def timoshenko_form(basis: BeamBasis, w: Any) -> tuple[Array, Array]:
-    """The curvature tilt' and the shear strain deflection' - tilt against the Hermitian `w.law`."""
-    curvature, shear = basis.slopes[:, :, 1], basis.slopes[:, :, 0] - basis.values[:, :, 1]
-    return np.stack([curvature, shear], axis=2), w.law
+    """The curvature and the shear strain against the Hermitian `w.law`."""
+    return basis.lateral_strains, w.law
 
 
 @BatchedForm

@@ -141,8 +141,8 @@ def test_a_narrow_band_of_instability_is_found_between_two_steps_of_the_scan(rod
 
 
 def test_a_speed_that_one_law_allows_and_another_does_not_is_flagged(example, rotor):
-    assert rotor(example("supercritical")).warnings == ()
-    found = rotor(example("supercritical", {"loads.speed": "23000 rpm"}))
+    assert rotor(example("supercritical", {"loads.eccentricity": None})).warnings == ()
+    found = rotor(example("supercritical", {"loads.eccentricity": None, "loads.speed": "23000 rpm"}))
     (warning,) = found.warnings
     assert "stable under same_ratio, one_coefficient, but not under kelvin_voigt" in warning
     assert (found.stability.mode, found.stability.shaft_mode) == (4, 2)

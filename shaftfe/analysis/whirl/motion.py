@@ -1,6 +1,8 @@
-"""Reduced amplitudes as orbits along the shaft, and as forces on the supports."""
+"""Reduced amplitudes as orbits along the shaft, moments in the tube and forces on the supports."""
 
 from __future__ import annotations
+
+from functools import cached_property
 
 import numpy as np
 
@@ -62,6 +64,16 @@ class Motion:
             )
             forces[:, rigid] = W**2 * (np.outer(model.unbalance[rows], [1, -1j]) + inertia) - elastic
         return forces
+
+    def segment_moments(self, amplitudes: Array) -> tuple[float, ...]:
+        """The greatest bending moment in each segment of the tube, in a turn and over all the columns."""
+        moments = (orbit_radius(self._planes(rows, amplitudes)) for rows in self._moments)
+        return tuple(float(np.max(own, initial=0.0)) for own in moments)
+
+    @cached_property
+    def _moments(self) -> list[Array]:
+        model = self.rotor.model
+        return [model.bending_moments(cells, self.rotor.basis) for cells in model.mesh.segments]
 
     def _planes(self, rows: Array, amplitudes: Array, backward: bool = False) -> Array:
         a, b = self.system.circles(amplitudes, backward)

@@ -89,8 +89,15 @@ def _point(motion: Motion, speed: float) -> ResponsePoint:
         )
         for s, (moved, force) in zip(motion.rotor.model.supports, states, strict=True)
     )
-    position, shape = float(motion.stations.x[where]), motion.shape(amplitudes[:, 0])
-    return ResponsePoint(speed * RPM, float(radii[where]), position, _phase(along[where]), supports, shape)
+    return ResponsePoint(
+        speed_rpm=speed * RPM,
+        amplitude_m=float(radii[where]),
+        position_m=float(motion.stations.x[where]),
+        phase_deg=_phase(along[where]),
+        supports=supports,
+        shape=motion.shape(amplitudes[:, 0]),
+        segment_moments_Nm=motion.segment_moments(amplitudes),
+    )
 
 
 def _phase(amplitudes: Array) -> float | None:

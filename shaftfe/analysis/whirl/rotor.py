@@ -14,6 +14,7 @@ from shaftfe.analysis.checks.rotor import rotor_checks
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.rotor_results import RPM, CriticalSpeed, RotorResult, TorsionalMode, Whirl
 from shaftfe.analysis.thickness import shell_serves
+from shaftfe.analysis.whirl.bending import bending_remarks
 from shaftfe.analysis.whirl.campbell import Tracks, direction, log_decrements
 from shaftfe.analysis.whirl.motion import Motion
 from shaftfe.analysis.whirl.response import unbalance_response
@@ -72,11 +73,12 @@ def solve_rotor(job: Job) -> RotorResult:
         campbell=tracks.diagram(tracks.branch(speed, root) for root in shown),
         convergence=mesh_levels(setup.family, ["first_bending_at_rest_Hz"], 1 / (2 * np.pi)),
     )
+    bending_warnings, bending_notes = bending_remarks(case, result.response)
     return replace(
         result,
         checks=rotor_checks(case, result),
-        warnings=(*setup.warnings, *_warnings(case, result)),
-        notes=tuple(_notes(case, result)),
+        warnings=(*setup.warnings, *_warnings(case, result), *bending_warnings),
+        notes=(*_notes(case, result), *bending_notes),
     )
 
 
@@ -164,7 +166,7 @@ def _warnings(case: Case, result: RotorResult) -> Iterator[str]:
     elif highest > case.length / 100:
         yield (
             f"The steady whirl reaches {highest / case.length:.1%} of the length, where linear theory "
-            "is doubtful and the bending stress may break it. No strength result includes that stress."
+            "is doubtful and the bending stress may break it."
         )
 
 

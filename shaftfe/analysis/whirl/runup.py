@@ -181,6 +181,7 @@ def _warnings(job: Job, run: _Run, onset: float | None, error: float) -> Iterato
 
 def _notes(job: Job, law: str | None, supercritical: bool) -> Iterator[str]:
     yield "The run-up starts from the steady whirl, and the drive holds the speed however the shaft whirls."
+    yield "No strength or fatigue result includes the bending stress of the run-up's whirl."
     if law and law != job.case.rotor.damping_law:
         yield "Hysteretic damping has no form in time, so the run-up takes the same_ratio law."
     if law is None and supercritical:

@@ -113,6 +113,12 @@ class BeamModel:
         carrying[self.mesh.outline] = 1.0
         return geometric_form.assemble(self.basis, tension=tension * carrying, torque=torque * carrying)
 
+    def bending_moments(self, cells: Indices, unknowns: Array) -> Array:
+        """The moments (integration points of the cells, columns) of lateral unknowns that are columns."""
+        per_unknown = self.sections.lateral[cells, :, :1] @ self.basis.lateral_strains[cells]
+        moments = per_unknown[:, :, 0] @ unknowns[self.basis.element_dofs[:, cells].T]
+        return moments.reshape(-1, unknowns.shape[1])
+
     @cached_property
     def unbalance(self) -> Array:
         """The lateral load per squared speed, kg m, in axes that turn with the shaft."""

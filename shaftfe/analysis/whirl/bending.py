@@ -1,0 +1,47 @@
+"""What the user must be told of the whirl's bending, which no strength or fatigue result includes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from shaftfe.analysis.rotor_results import Response
+from shaftfe.analytical.closed_tube import unit_ply_stresses
+from shaftfe.case import Case, Tube
+from shaftfe.laminate import Laminate
+from shaftfe.laminate.failure import ply_factors
+
+_SLIGHT = 0.05
+"""Bending that takes a smaller share of the tube's strength gets a note, not a warning."""
+
+
+def bending_remarks(case: Case, response: Response | None) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """A warning or a note, as (warnings, notes), on the whirl at the operating speed and on the way there."""
+    if response is None or not response.max_amplitude_m:
+        return (), ()
+    passed = [p for p in (response.at_speed, *response.peaks) if p.speed_rpm <= response.at_speed.speed_rpm]
+    worst = max(passed, key=lambda point: max(point.segment_moments_Nm))
+    moments = np.max([point.segment_moments_Nm for point in passed], axis=0)
+    share = float(np.max(moments / [_breaking_moment(case, tube) for tube in case.segments]))
+    text = (
+        f"The steady whirl bends the tube with {_rounded(moments.max())} N m at {worst.speed_rpm:.0f} rpm"
+        + (f", which takes {share:.0%} of a ply's strength" if share >= 0.01 else "")
+        + ". No strength or fatigue result includes that bending."
+    )
+    # The tube's strength says nothing of how much the bending matters to a life or to a bond.
+    needs = case.requirements
+    serious = share > _SLIGHT or case.fatigue or needs.bond_strength_factor or needs.joint_strength_factor
+    return ((text,), ()) if serious else ((), (text,))
+
+
+def _breaking_moment(case: Case, tube: Tube) -> float:
+    """The moment that alone breaks a ply, N m. It is infinite where no ply has strengths."""
+    laminate = Laminate.of(case.materials, tube.stack)
+    fractions = np.linspace(0, 1, 21 if laminate.steered else 1)
+    stretched = unit_ply_stresses(laminate, tube.mean_radius, fractions)[3]
+    return float(
+        ply_factors(laminate, np.array([stretched, -stretched]), None, case.static.criterion)[0].min()
+    )
+
+
+def _rounded(value: float) -> str:
+    return f"{value:.0f}" if value >= 100 else f"{value:.3g}"
