@@ -103,6 +103,35 @@ def test_a_cycle_that_reaches_the_static_strength_fails_at_once():
     json.dumps(result.to_dict(), allow_nan=False)
 
 
+def test_a_metal_that_yields_below_its_tensile_strength_is_warned_of():
+    """3000 N m gives a von Mises stress of 474 MPa."""
+    block = {"cycles": 1, "torque_amplitude": 1000, "torque_mean": 2000}
+    values = {"materials.steel.sn": STEEL_CURVE, "materials.steel.tensile_strength": 700e6}
+    for strength, warned in ((470e6, True), (480e6, False)):
+        result = life(bare(STEEL_TUBE, values | {"materials.steel.yield_strength": strength}, block))
+        assert any("yield strength of steel" in warning for warning in result.warnings) == warned
+
+
+def test_a_duty_that_buckles_the_shaft_is_warned_of_in_that_direction():
+    """By three-dimensional elasticity the hybrid shaft buckles at 1766 N m."""
+    curve = {"stress": "fibre", "coefficient": 1e9, "exponent": 0.05}
+
+    def warnings(**block):
+        duty = {"duty": [{"cycles": 1, **block}], "mean_stress": "swt"}
+        found = life(with_values(load_example("hybrid"), {"materials.glass.sn": curve, "fatigue": duty}))
+        return [warning.split(" reaches")[0] for warning in found.warnings if "buckles" in warning]
+
+    assert warnings(torque_amplitude=1000, torque_mean=700) == []
+    assert warnings(torque_amplitude=1000, torque_mean=850) == ["The duty's positive torque"]
+    assert warnings(axial_force_amplitude=1e6) == ["The duty's compression"]
+
+
+def test_an_interlaminar_curve_without_a_joint_gives_no_life():
+    curve = {"stress": "interlaminar", "coefficient": 6e7, "exponent": 0.1}
+    case = bare(FOUR_PLIES, {"materials.AS4.sn": curve}, {"cycles": 1, "torque_amplitude": 450})
+    assert "no S-N data for a stress in this shaft" in shaftfe.run(case, only="fatigue").skipped["fatigue"]
+
+
 def test_a_cross_ply_tube_fails_in_shear_and_missing_curves_are_warned_of():
     curve = {"stress": "shear", "coefficient": 79e6, "slope": 0.08}
     wall = {"tube.layup": "[0/90]", "tube.ply_thickness": 1e-3}

@@ -11,15 +11,16 @@ if TYPE_CHECKING:
 
 
 def missing(case: Case) -> str | None:
-    from shaftfe.case.fatigue import materials_in_use
-
-    has_curves = any(case.materials[name].sn for name in materials_in_use(case))
+    has_curves = _has_curves(case)
     if case.fatigue is None:
         return "there is no duty: give [[fatigue.duty]]" + ("" if has_curves else " and S-N curves")
     if case.fatigue.torque_life:
         return None
     if not has_curves:
-        return "there are no S-N data: give a material an sn curve, or give [fatigue.torque_life]"
+        return (
+            "there are no S-N data for a stress in this shaft: give a material an sn curve, "
+            "or give [fatigue.torque_life]"
+        )
     if case.mesh.file:
         return "S-N curves are not judged on a mesh from a file: leave out mesh.file"
     return None
@@ -29,3 +30,16 @@ def analyse(job: Job) -> FatigueResult:
     from shaftfe.analysis.fatigue.life import assess
 
     return assess(job)
+
+
+def _has_curves(case: Case) -> bool:
+    """Whether any curve has a stress to judge. Interlaminar stresses are found only at a joint."""
+    from shaftfe.case.fatigue import materials_in_use
+
+    bonded = [case.segments[0 if end == "first" else -1] for end in case.joints]
+    at_joints = {ply.material for tube in bonded for ply in tube.stack}
+    return any(
+        curve.stress != "interlaminar" or name in at_joints
+        for name in materials_in_use(case)
+        for curve in case.materials[name].sn
+    )

@@ -21,8 +21,6 @@ Curves = Mapping[tuple[str | None, str], Curve]
 
 _UNKNOWN = 1e300
 """Stands for a strength that is not given. The case's checks see to it that no correction needs it."""
-
-
 _VALUES_AT_ONCE = 2_000_000
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from shaftfe.analysis.checks.joint import joint_checks
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.joint import advice, peaks, strength
-from shaftfe.analysis.joint.refinement import solved_meshes, twin_of
+from shaftfe.analysis.joint.refinement import distinct_ends, solved_meshes
 from shaftfe.analysis.joint.results import Capacity, ClosedForms, JointEnd, JointResult, Limit
 from shaftfe.analysis.result import Check, MeshLevel
 from shaftfe.analytical.lap_joint import LapJoint
@@ -19,7 +19,7 @@ from shaftfe.models.joint.field import JointField
 
 def study_ends(job: Job) -> JointResult:
     case = job.case
-    distinct = [end for end in case.joints if twin_of(case, end) == end]
+    distinct = distinct_ends(case)
     ends: list[JointEnd] = []
     checks: list[Check] = []
     levels: list[MeshLevel] = []

@@ -74,7 +74,7 @@ def service_load(case: Case) -> Load:
     return Load(torque=1.0) if load == Load() else load
 
 
-def twin_of(case: Case, end: str) -> str:
+def _twin_of(case: Case, end: str) -> str:
     """The end whose solution serves this one: the first, where the two ends are alike."""
     if len(case.joints) < 2:
         return end
@@ -91,9 +91,14 @@ def twin_of(case: Case, end: str) -> str:
     return "first" if first == second and not any(ply.is_steered for ply in first[1]) else end
 
 
+def distinct_ends(case: Case) -> list[str]:
+    """The ends that need a solution of their own."""
+    return [end for end in case.joints if _twin_of(case, end) == end]
+
+
 def solved_meshes(job: Job, end: str) -> tuple[Solved, ...]:
     """From coarse to fine. The last is the answer, and its change from the one before is the mesh error."""
-    twin = twin_of(job.case, end)
+    twin = _twin_of(job.case, end)
     return job.shared(("joint meshes", twin), lambda: _refine(job, twin))
 
 
