@@ -5,7 +5,7 @@ from __future__ import annotations
 import numbers
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +16,7 @@ from shaftfe.case.layup import parse_layup
 from shaftfe.case.ranges import Values, size_of
 from shaftfe.case.text import folded, printable, refuse
 from shaftfe.errors import CaseError, Fault
+from shaftfe.output.units import split_key
 from shaftfe.study.orders import Orders
 from shaftfe.study.plies import Layer, layup_code
 
@@ -72,6 +73,24 @@ def unit_suffix(key: str) -> str:
     kind = kind_of(key)
     unit = "rpm" if kind is units.SPEED else kind.unit if kind else ""
     return unit and "_" + re.sub(r"[*^]", "", unit).replace("1/", "per_").replace("/", "_per_")
+
+
+def key_and_unit(column: str) -> tuple[str, str]:
+    """The parts of a column's name, such as `tube.length_m`. Any other name is a key without a unit."""
+    for cut in (place for place, letter in enumerate(column) if letter == "_"):
+        with suppress(CaseError):
+            if (kind := kind_of(column[:cut])) and unit_suffix(column[:cut]) == column[cut:]:
+                return column[:cut], "rpm" if kind is units.SPEED else kind.unit
+    return column, ""
+
+
+def shown_as(column: str) -> tuple[str, str]:
+    """A variable's name for a reader, and its kind among the display units. One without stays in SI."""
+    (key, unit), (bare, kind) = key_and_unit(column), split_key(column)
+    # The end of a longer unit, as the m of N s/m, is no kind.
+    if bare == key:
+        return key, kind
+    return f"{key} ({unit})" if unit else key, "number"
 
 
 def variable(key: str, values: Values | Orders, negated: bool = False) -> Variable:

@@ -162,6 +162,24 @@ def test_a_bad_sweep_is_refused_before_any_work(command, monkeypatch, arguments,
     assert os.listdir() == ["hybrid.toml"]
 
 
+@pytest.mark.parametrize(
+    ("vary", "label", "positions"),
+    [
+        ("tube.length=1,2 m", "tube.length (mm)", [1000, 2000]),
+        ("supports.damping=100,200 N*s/m", "supports.damping (N*s/m)", [100, 200]),
+        ("materials.glass.density=1,2 g/cm^3", "materials.glass.density (kg/m^3)", [1000, 2000]),
+        ("materials.glass.nu12=0.2,0.3", "materials.glass.nu12", [0.2, 0.3]),
+    ],
+)
+def test_a_plots_axis_has_its_variables_unit(vary, label, positions):
+    from shaftfe.output.units import Units
+    from shaftfe.study.sweeping.figure import _scale
+    from shaftfe.study.sweeping.space import design_space
+
+    scale = _scale(design_space(load_example("hybrid"), vary), 0, 10, Units("metric"))
+    assert (scale.label, list(scale.positions)) == (label, pytest.approx(positions))
+
+
 def test_only_shaftfes_own_plot_is_replaced_unasked(folder):
     from shaftfe.cli.sweep import _plot_beside
     from shaftfe.output.document import Figure

@@ -18,6 +18,7 @@ from shaftfe.output.verdict import requirement_kind
 from shaftfe.study.optimizing.judge import Outcome
 from shaftfe.study.optimizing.objectives import OBJECTIVES
 from shaftfe.study.plies import layup_code
+from shaftfe.study.variables import shown_as
 
 if TYPE_CHECKING:
     from shaftfe.study.optimizing.optimum import Finalist, Search
@@ -124,9 +125,9 @@ def _design(best: Finalist) -> Iterator[Block]:
 def _values(finalist: Finalist) -> Iterator[tuple[str, str | Quantity]]:
     """The variables other than the plies."""
     for column, cell in finalist.cells.items():
-        key, kind = split_key(column)
         if isinstance(cell, int | float):
-            yield key, Quantity(cell, kind)
+            name, kind = shown_as(column)
+            yield name, Quantity(cell, kind)
         elif column.rpartition(".")[2] not in ("layup", "materials", "thicknesses_m"):
             yield column, str(cell)
 
@@ -141,7 +142,7 @@ def _front(search: Search, front: Sequence[Finalist], units: Units) -> Section:
         [number, *(each.objectives[name] for name in names), *(value for _, value in _values(each))]
         for number, each in enumerate(front, 1)
     ]
-    if search.options.plies:
+    if search.options.plies or len({_layups(each.case) for each in front}) > 1:
         columns.append(Column("Lay-up"))
         rows = [[*row, _layups(each.case)] for row, each in zip(rows, front, strict=True)]
     figure = Figure(

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from shaftfe.case import kind_of, units
+from shaftfe.case import kind_of
 from shaftfe.case.csv_table import read_csv
 from shaftfe.case.ranges import listed
 from shaftfe.case.text import folded, printable, refuse, split_number
 from shaftfe.errors import CaseError, Fault
-from shaftfe.study.variables import KEEP, Axis, unit_suffix, variable
+from shaftfe.study.variables import KEEP, Axis, key_and_unit, variable
 
 _FILE_BYTES = 100_000_000
 _LABELS = ("name", "id", "label", "note", "notes", "comment", "remark")
@@ -50,22 +50,11 @@ def _axis(names: list[str], records: list[Record]) -> Axis:
             entries = tuple(None if _is_empty(row.get(name)) else str(row[name]) for _, row in records)
             labels.append(("design_name" if folded(name) == _NUMBERING else folded(name), entries))
         else:
-            key, unit = _key_and_unit(str(name))
+            key, unit = key_and_unit(str(name))
             variables.append(variable(key, tuple(_values(name, key, unit, records))))
     if not variables:
         raise refuse("No column is a key of the case.", "Name one like tube.length [mm].")
     return Axis(tuple(variables), tuple(labels))
-
-
-def _key_and_unit(name: str) -> tuple[str, str]:
-    """A heading may also be one that a sweep writes, such as `tube.length_m`."""
-    for cut in (place for place, letter in enumerate(name) if letter == "_"):
-        try:
-            if (kind := kind_of(name[:cut])) and unit_suffix(name[:cut]) == name[cut:]:
-                return name[:cut], "rpm" if kind is units.SPEED else kind.unit
-        except CaseError:
-            continue
-    return name, ""
 
 
 def _values(name: str, key: str, unit: str, records: list[Record]) -> Iterable[Any]:

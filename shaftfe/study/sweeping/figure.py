@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from shaftfe.arrays import Array
-from shaftfe.case import Case, kind_of
+from shaftfe.case import Case
 from shaftfe.output.document import Figure
 from shaftfe.output.figures.style import COLOURS, GREY
 from shaftfe.output.text import one_line
@@ -20,7 +20,7 @@ from shaftfe.study.orders import Orders
 from shaftfe.study.rows import PLOTTED
 from shaftfe.study.store import Row
 from shaftfe.study.sweeping.space import Space
-from shaftfe.study.variables import Axis, unit_suffix
+from shaftfe.study.variables import Axis, shown_as
 
 _MOST_POINTS = (2000, 200)
 """Along an axis, for curves and for a map. Longer axes are thinned, so that memory stays flat."""
@@ -86,9 +86,8 @@ def _scale(space: Space, number: int, most: int, units: Units) -> Scale:
     cells = [first.cell(place) for place in places]
     numeric = all(isinstance(cell, int | float) for cell in cells) and not axis.labels
     if numeric and len(set(cells)) == len(cells):
-        kind = split_key(first.column)[1] if kind_of(first.key) else "number"
-        unit = units.symbol(kind) or unit_suffix(first.key).lstrip("_").replace("_per_", "/")
-        label = f"{first.key} ({unit})" if unit else first.key
+        name, kind = shown_as(first.column)
+        label = units.label(name, kind)
         return Scale(number, stride, one_line(label), units.convert(np.array(cells, float), kind), None)
     label, names = _names(axis, places, cells)
     return Scale(
