@@ -113,6 +113,13 @@ def test_joints_close_together_are_warned_of():
     assert any("bare tube" in warning for warning in study(FOUR_PLIES, {"tube.length": 0.21}).warnings)
 
 
+def test_a_short_last_segment_is_warned_of_though_the_first_joint_stands_for_both():
+    case = bonded(FOUR_PLIES, QUICK)
+    case = case.replace(tube=[case.segments[0].replace(length=length) for length in (1.0, 0.11)])
+    result = Job(case).result("joint")
+    assert result.alike and any("only 10 mm of bare tube" in warning for warning in result.warnings)
+
+
 def test_a_shaped_joint_shows_progress_and_states_its_contact():
     messages = []
     case = bonded(STEEL_TUBE, QUICK, section="hexagonal", refinement=0.5)

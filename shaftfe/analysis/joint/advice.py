@@ -15,13 +15,14 @@ MESH_ERROR_LIMIT = 0.05
 _PART_NAMES = {"bond": "bond", "tube_at_joint": "tube", "sleeve": "sleeve"}
 
 
-def warnings(case: Case, end: JointEnd, name: str) -> Iterator[str]:
-    """`name` is the joint as the subject of a sentence."""
+def warnings(case: Case, end: JointEnd, name: str, alike: bool) -> Iterator[str]:
+    """`name` is the joint as the subject of a sentence. If the ends are `alike`, it stands for both."""
     yield from _mesh_warnings(case, end, name)
     yield from _strength_warnings(case, end, name)
     shape = end.field.solid.mesh.shape
     reaches = [joint.reach(shape.tube) for joint in case.joints.values()]
-    bare = shape.tube.length - (sum(reaches) if len(case.segments) == 1 else shape.reach)
+    length = min(case.segments[0].length, case.segments[-1].length) if alike else shape.tube.length
+    bare = length - (sum(reaches) if len(case.segments) == 1 else shape.reach)
     if bare < settling_length(shape):
         yield (
             f"{name} has only {bare * 1e3:.3g} mm of bare tube beside it, but is solved as if that tube "

@@ -20,6 +20,7 @@ from shaftfe.models.joint.field import JointField
 def study_ends(job: Job) -> JointResult:
     case = job.case
     distinct = distinct_ends(case)
+    alike = len(distinct) < len(case.joints)
     ends: list[JointEnd] = []
     checks: list[Check] = []
     levels: list[MeshLevel] = []
@@ -33,8 +34,7 @@ def study_ends(job: Job) -> JointResult:
             MeshLevel(m.solid.mesh.description + suffix, m.solid.unknowns, m.headlines) for m in meshes
         ]
         name = f"The joint at the {end} end" if suffix else "The joint"
-        warnings += advice.warnings(case, ends[-1], name)
-    alike = len(distinct) < len(case.joints)
+        warnings += advice.warnings(case, ends[-1], name, alike)
     if alike:
         ends.append(replace(ends[0], end="second", field=replace(ends[0].field, end="second")))
     return JointResult(
@@ -47,7 +47,7 @@ def study_ends(job: Job) -> JointResult:
     )
 
 
-def describe(joint: Joint) -> str:
+def _describe(joint: Joint) -> str:
     """Such as "hexagonal single lap, sleeve inside"."""
     words = [f"{joint.section} {joint.type.replace('_', ' ')}".removeprefix("round ")]
     if joint.type == "single_lap":
@@ -64,7 +64,7 @@ def _study_end(job: Job, lap: LapJoint, of_shaft: dict[str, Capacity | None]) ->
     capacities = strength.capacities(case, coarse, fine)
     return JointEnd(
         end=end,
-        description=describe(joint),
+        description=_describe(joint),
         bonds=peaks.bond_stresses(fine, lap),
         mesh_error=changes["peak_shear_Pa"],
         peel_mesh_error=changes["peak_peel_Pa"],
