@@ -75,12 +75,8 @@ def test_a_list_without_end_is_refused(rod):
 
 def test_trigonometric_terms_converge_from_above_and_report_their_true_error(rod):
     exact = frequencies(rod({"supports.ends": "clamped"}))[0]
-    found = [
-        beam_modes(Job(rod({"supports.ends": "clamped", "rotor.discretisation": "p", "rotor.terms": terms})))[
-            0
-        ]
-        for terms in (10, 40, 160)
-    ]
+    sines = {"supports.ends": "clamped", "rotor.discretisation": "p"}
+    found = [beam_modes(Job(rod(sines | {"rotor.terms": terms})))[0] for terms in (10, 40, 160)]
     errors = [2 * np.pi * mode.frequency_Hz / exact - 1 for mode in found]
     assert errors[0] > 3 * errors[1] > 9 * errors[2] > 0
     assert [mode.mesh_error for mode in found] == pytest.approx([e / (1 + e) for e in errors], rel=0.01)

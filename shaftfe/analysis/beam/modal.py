@@ -14,8 +14,7 @@ from shaftfe.case import Case
 from shaftfe.errors import CaseError, Fault
 from shaftfe.models.beam.fields import Stations
 from shaftfe.models.beam.model import BeamModel
-from shaftfe.models.beam.supports import supported_ends
-from shaftfe.models.restraint import lateral_freedoms
+from shaftfe.models.restraint import anchor_end, lateral_freedoms
 
 MOST_MODES = 600
 """Of one family."""
@@ -86,7 +85,7 @@ def lateral_family(job: Job, count: int) -> Refined[Family]:
 
 def axial_family(job: Job, count: int, twist_held: bool) -> Refined[Family]:
     """The lowest axial and torsional modes. An unbalanced wall couples the two."""
-    rigid = 2 - (1 + twist_held) * bool(supported_ends(job.case))
+    rigid = 2 if anchor_end(job.case) is None else 0 if twist_held else 1
 
     def solve(beam: Discretised) -> Family:
         model, free = beam.model, beam.free(beam.model.axial_held(twist_held))

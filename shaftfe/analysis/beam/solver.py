@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
@@ -10,7 +10,9 @@ import numpy as np
 from scipy import linalg
 
 from shaftfe.analysis.job import Job
+from shaftfe.analysis.result import MeshLevel
 from shaftfe.arrays import Array, Indices
+from shaftfe.case import Case
 from shaftfe.errors import SolveError
 from shaftfe.fem.eigen import RESIDUAL_LIMIT, lowest_roots
 from shaftfe.mesh.beam import DEFAULT_ELEMENTS
@@ -78,6 +80,32 @@ def refine(
         if fixed or np.all(found.errors <= job.case.mesh.tolerance):
             return found
         split *= 2
+
+
+def mesh_warnings(case: Case, errors: Iterable[float]) -> tuple[str, ...]:
+    """A warning if a mesh that the case fixes is too coarse."""
+    error = max(errors)
+    if error <= case.mesh.tolerance:
+        return ()
+    return (
+        f"The beam's mesh error is {error:.2%}, above the tolerance. Raise rotor.elements or rotor.terms.",
+    )
+
+
+def mesh_levels(found: Refined, names: list[str], scale: float = 1.0) -> tuple[MeshLevel, ...]:
+    """The two discretisations behind an error estimate, with the first of their values, the reported last."""
+    other = found.other
+    described = f"{other.model.description}, less one" if other.coarse else other.model.description
+    unknowns = other.model.size - other.coarse * len(other.model.highest_terms)
+    return tuple(
+        MeshLevel(
+            text, 3 * size, {name: float(scale * value) for name, value in zip(names, values, strict=False)}
+        )
+        for text, size, values in (
+            (described, unknowns, found.others),
+            (found.model.description, found.model.size, found.values),
+        )
+    )
 
 
 def beam_model(

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from shaftfe.analysis.beam.modal import beam_warnings
-from shaftfe.analysis.beam.solver import Discretised, Refined, refine
+from shaftfe.analysis.beam.solver import Discretised, mesh_levels, mesh_warnings, refine
 from shaftfe.analysis.job import Job
-from shaftfe.analysis.result import MeshLevel
 from shaftfe.analysis.shaft_results import BucklingMode, BucklingResult, Failure, PlyStress, StaticResult
 from shaftfe.arrays import Array
 from shaftfe.case import Case
@@ -50,7 +49,6 @@ def beam_static(job: Job) -> StaticResult:
     ]
     if lacking:
         notes.append(f"There is no failure torque, because no strengths are given for {', '.join(lacking)}.")
-    broken = positive is not None and positive.torque_Nm == 0
     return StaticResult(
         model="beam",
         torsional_stiffness_Nm_per_rad=float(found.values[0]),
@@ -66,7 +64,7 @@ def beam_static(job: Job) -> StaticResult:
             for stress in _ply_stresses(case, wall, force, (torque or 0.0) if loaded else 1.0)
         ),
         notes=tuple(notes),
-        warnings=(*mesh_warnings(case, found), *["The axial force alone breaks the wall."] * broken),
+        warnings=mesh_warnings(case, found.errors),
         convergence=mesh_levels(found, ["torsional_stiffness_Nm_per_rad"]),
     )
 
@@ -97,35 +95,9 @@ def beam_buckling(job: Job) -> BucklingResult:
         compression=modes[2],
         torque_Nm=case.loads.torque,
         axial_force_N=force,
-        warnings=(*mesh_warnings(case, found), *beam_warnings(case)),
+        warnings=(*mesh_warnings(case, found.errors), *beam_warnings(case)),
         notes=("A beam buckles only as a whole, with one wave. It does not see the wall buckle or yield.",),
         convergence=mesh_levels(found, ["positive_Nm", "negative_Nm", "compression_N"]),
-    )
-
-
-def mesh_warnings(case: Case, found: Refined) -> tuple[str, ...]:
-    """A warning if a mesh that the case fixes is too coarse."""
-    error = float(np.max(found.errors))
-    if error <= case.mesh.tolerance:
-        return ()
-    return (
-        f"The beam's mesh error is {error:.2%}, above the tolerance. Raise rotor.elements or rotor.terms.",
-    )
-
-
-def mesh_levels(found: Refined, names: list[str], scale: float = 1.0) -> tuple[MeshLevel, ...]:
-    """The two discretisations behind an error estimate, with the first of their values, the reported last."""
-    other = found.other
-    described = f"{other.model.description}, less one" if other.coarse else other.model.description
-    unknowns = other.model.size - other.coarse * len(other.model.highest_terms)
-    return tuple(
-        MeshLevel(
-            text, 3 * size, {name: float(scale * value) for name, value in zip(names, values, strict=False)}
-        )
-        for text, size, values in (
-            (described, unknowns, found.others),
-            (found.model.description, found.model.size, found.values),
-        )
     )
 
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from shaftfe.analysis.beam.modal import axial_family, axial_modes
-from shaftfe.analysis.beam.torque import mesh_levels
+from shaftfe.analysis.beam.solver import mesh_levels
 from shaftfe.analysis.checks.rotor import rotor_checks
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.rotor_results import RPM, CriticalSpeed, RotorResult, TorsionalMode, Whirl
@@ -19,8 +19,15 @@ from shaftfe.analysis.whirl.campbell import Tracks, direction, log_decrements
 from shaftfe.analysis.whirl.motion import Motion
 from shaftfe.analysis.whirl.response import unbalance_response
 from shaftfe.analysis.whirl.search import critical_roots
-from shaftfe.analysis.whirl.setup import Setup, has_damping_data, listed, set_up, undamped_materials
-from shaftfe.analysis.whirl.stability import JUST_UNSTABLE, onsets_by_law, stability_of, stability_warnings
+from shaftfe.analysis.whirl.setup import Setup, listed, set_up
+from shaftfe.analysis.whirl.stability import (
+    JUST_UNSTABLE,
+    has_damping_data,
+    onsets_by_law,
+    stability_of,
+    stability_warnings,
+    undamped_materials,
+)
 from shaftfe.analysis.whirl.system import RotorSystem
 from shaftfe.analytical.bending import beam_theory_limits
 from shaftfe.analytical.shaft import Shaft
@@ -37,7 +44,8 @@ _SPEEDS_SEARCHED = 5
 def solve_rotor(job: Job) -> RotorResult:
     case, options = job.case, job.case.rotor
     speed = case.loads.speed or 0.0
-    setup = set_up(job, speed, options.modes, max(_SPEEDS_SEARCHED * speed, options.max_speed or 0.0), True)
+    least_top = max(_SPEEDS_SEARCHED * speed, options.max_speed or 0.0)
+    setup = set_up(job, speed, options.modes, least_top, third_critical=True)
     damped = has_damping_data(case)
     system = RotorSystem(setup.rotor, options.damping_law) if damped else setup.system
     found, top = _criticals_and_range(setup)

@@ -14,7 +14,8 @@ from shaftfe.analysis.rotor_results import RPM, History, Passage, RunupResult
 from shaftfe.analysis.whirl.motion import Motion, orbit_radius
 from shaftfe.analysis.whirl.response import UNDAMPED_BELOW
 from shaftfe.analysis.whirl.search import critical_roots, instability_onset
-from shaftfe.analysis.whirl.setup import has_damping_data, set_up
+from shaftfe.analysis.whirl.setup import set_up
+from shaftfe.analysis.whirl.stability import has_damping_data
 from shaftfe.analysis.whirl.system import RotorSystem
 from shaftfe.analysis.whirl.transient import envelope, time_steps
 from shaftfe.arrays import Array
@@ -52,7 +53,7 @@ def solve_runup(job: Job) -> RunupResult:
     assert case.runup is not None
     corners = case.runup.schedule(case)
     top = max(speed for _, speed in corners)
-    setup = set_up(job, top, 2, top, False)
+    setup = set_up(job, speed=top, modes=2, top=top, third_critical=False)
     hysteretic = case.rotor.damping_law == "hysteretic"
     law = None if not has_damping_data(case) else "same_ratio" if hysteretic else case.rotor.damping_law
     system = RotorSystem(setup.rotor, law)

@@ -14,12 +14,15 @@ from shaftfe.analysis.whirl.reduction import ReducedRotor, prestress_of, reduce_
 from shaftfe.analysis.whirl.search import third_forward_critical
 from shaftfe.analysis.whirl.system import RESONANT_BELOW, Roots, RotorSystem
 from shaftfe.arrays import Array, Indices
-from shaftfe.case import Case
 
 _MOST_MODES = 48
 """Of the shaft on rigid supports, besides one for each bearing."""
 _HEADROOM = 2.0
 """The highest of those modes lies at least this many times above the highest speed."""
+_BUCKLED = (
+    "The torque and the axial force buckle the shaft as a beam, so it cannot run at all. The whirl results "
+    "are those of the unloaded shaft."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +56,7 @@ def listed(roots: Roots, count: int) -> Indices:
     return order[: max(count, np.count_nonzero(frequencies[order] < roots.speed) + 2)]
 
 
-def set_up(job: Job, speed: float, modes: int, top: float, third_critical: bool) -> Setup:
+def set_up(job: Job, speed: float, modes: int, top: float, *, third_critical: bool) -> Setup:
     """For `modes` whirl modes at `speed`, and for all speeds up to `top` and if asked the third critical."""
     case = job.case
     count, most = modes // 2 + 2, _MOST_MODES + len(case.bearings)
@@ -77,29 +80,6 @@ def set_up(job: Job, speed: float, modes: int, top: float, third_critical: bool)
             f"The beam's modes reach only to {reach * RPM:.0f} rpm. Nothing above that speed can be trusted."
         )
     return Setup(system, max(min(wanted, reach), speed), family, error, buckled, tuple(warnings))
-
-
-_BUCKLED = (
-    "The torque and the axial force buckle the shaft as a beam, so it cannot run at all. The whirl results "
-    "are those of the unloaded shaft."
-)
-
-
-def undamped_materials(case: Case) -> tuple[list[str], list[str]]:
-    """The materials without a damping ratio: of the tube, and of the joints only."""
-    tube = dict.fromkeys(ply.material for segment in case.segments for ply in segment.stack)
-    joints = dict.fromkeys(
-        name for j in case.joints.values() for name in (j.fitting, j.adhesive) if name not in tube
-    )
-    in_tube, in_joints = (
-        [n for n in names if case.materials[n].damping_ratio is None] for names in (tube, joints)
-    )
-    return in_tube, in_joints
-
-
-def has_damping_data(case: Case) -> bool:
-    """Whether any material of the tube gives a damping ratio, be it zero."""
-    return any(case.materials[p.material].damping_ratio is not None for s in case.segments for p in s.stack)
 
 
 def _truncation_error(

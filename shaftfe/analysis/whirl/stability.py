@@ -9,7 +9,6 @@ import numpy as np
 from shaftfe.analysis.rotor_results import RPM, Stability
 from shaftfe.analysis.whirl.campbell import Tracks
 from shaftfe.analysis.whirl.search import instability_onset
-from shaftfe.analysis.whirl.setup import undamped_materials
 from shaftfe.analysis.whirl.system import RotorSystem
 from shaftfe.arrays import Array
 from shaftfe.case import Case
@@ -18,6 +17,23 @@ from shaftfe.case.rotor import DAMPING_LAWS
 JUST_UNSTABLE = 1 + 4e-6
 """The onset is solved for more closely than this, so its mode grows at this multiple of it."""
 _SHAFT_MODES_SHOWN = 4
+
+
+def undamped_materials(case: Case) -> tuple[list[str], list[str]]:
+    """The materials without a damping ratio: of the tube, and of the joints only."""
+    tube = dict.fromkeys(ply.material for segment in case.segments for ply in segment.stack)
+    joints = dict.fromkeys(
+        name for j in case.joints.values() for name in (j.fitting, j.adhesive) if name not in tube
+    )
+    in_tube, in_joints = (
+        [n for n in names if case.materials[n].damping_ratio is None] for names in (tube, joints)
+    )
+    return in_tube, in_joints
+
+
+def has_damping_data(case: Case) -> bool:
+    """Whether any material of the tube gives a damping ratio, be it zero."""
+    return any(case.materials[p.material].damping_ratio is not None for s in case.segments for p in s.stack)
 
 
 def onsets_by_law(

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -27,11 +27,21 @@ from shaftfe.fem.beam import (
 )
 from shaftfe.mesh.beam import DEFAULT_ELEMENTS, beam_mesh
 from shaftfe.models.beam.sections import beam_sections, bond_springs
-from shaftfe.models.beam.supports import Support, supported_ends, supports_of
+from shaftfe.models.beam.supports import Support, supports_of
+from shaftfe.models.restraint import ENDS, anchor_end, end_types
 
 DEGREE = 5
 DEFAULT_TERMS = 10
 Matrix: TypeAlias = sparse.csr_matrix
+
+
+class _Body(NamedTuple):
+    """A rigid body at a node, with its inertias about the axis and about a diameter."""
+
+    node: int
+    mass: float
+    polar: float = 0.0
+    diametral: float = 0.0
 
 
 class BeamModel:
@@ -56,7 +66,7 @@ class BeamModel:
     @cached_property
     def mass(self) -> float:
         """Of all that moves sideways, the discs and the supports' masses included, kg."""
-        return float(np.sum(self.sections.mass * self.basis.dx) + sum(body[1] for body in self._bodies))
+        return float(np.sum(self.sections.mass * self.basis.dx) + sum(body.mass for body in self._bodies))
 
     @cached_property
     def supports(self) -> tuple[Support, ...]:
@@ -88,14 +98,13 @@ class BeamModel:
     @cached_property
     def lateral_mass(self) -> Matrix:
         tilt = self.sections.diametral_inertia * self.case.rotor.rotary_inertia
-        return self._inertia(self.sections.mass, tilt, ((b[0], b[1], b[3]) for b in self._bodies))
+        return self._inertia(self.sections.mass, tilt, ((b.node, b.mass, b.diametral) for b in self._bodies))
 
     @cached_property
     def gyroscopic(self) -> Matrix:
         """G in M q'' - i W G q' + K q = 0, at the speed W."""
-        polar = self._inertia(
-            0.0, 2 * self.sections.diametral_inertia, ((b[0], 0, b[2]) for b in self._bodies)
-        )
+        bodies = ((body.node, 0.0, body.polar) for body in self._bodies)
+        polar = self._inertia(0.0, 2 * self.sections.diametral_inertia, bodies)
         return polar * float(self.case.rotor.gyroscopic)
 
     @cached_property
@@ -105,7 +114,7 @@ class BeamModel:
     @cached_property
     def axial_mass(self) -> Matrix:
         polar = 2 * self.sections.diametral_inertia
-        return self._inertia(self.sections.mass, polar, (body[:3] for body in self._bodies))
+        return self._inertia(self.sections.mass, polar, ((b.node, b.mass, b.polar) for b in self._bodies))
 
     def geometric_stiffness(self, tension: float, torque: float) -> Matrix:
         """The lateral stiffness of end loads. Tube and sleeves bend together, so the outline carries them."""
@@ -146,8 +155,9 @@ class BeamModel:
 
     def axial_held(self, twist: bool) -> Indices:
         """The sliding, and if asked the twist, of the first supported end."""
-        ends = [self.mesh.ends[end] for end in supported_ends(self.case)[:1]]
-        return self.basis.nodal_dofs[: 1 + twist, ends].ravel()
+        anchor = anchor_end(self.case)
+        nodes = [self.mesh.ends[ENDS.index(anchor)]] if anchor else []
+        return self.basis.nodal_dofs[: 1 + twist, nodes].ravel()
 
     def springs(self, plane: int) -> Matrix:
         """The stiffness of the supports that are not rigid, in y (0) or in z (1)."""
@@ -167,19 +177,22 @@ class BeamModel:
         return K, in_planes(other), np.concatenate([self.lateral_held, self.lateral_held + self.size])
 
     @cached_property
-    def _bodies(self) -> list[tuple[int, float, float, float]]:
-        """The node, mass, polar and diametral inertia of each disc, flange and support mass."""
+    def _bodies(self) -> list[_Body]:
+        """The discs, the supports' masses and the flanges."""
         case, mesh = self.case, self.mesh
         bodies = [
-            (mesh.node_at(d.position), d.mass, d.polar_inertia, d.diametral_inertia) for d in case.discs
+            _Body(mesh.node_at(d.position), d.mass, d.polar_inertia, d.diametral_inertia) for d in case.discs
         ]
-        bodies += [(mesh.ends[end], case.supports.mass, 0.0, 0.0) for end in supported_ends(case)]
-        for end, joint in case.joints.items():
-            inertias = (joint.flange_mass, joint.flange_polar_inertia, joint.flange_diametral_inertia)
-            bodies.append((mesh.ends[end == "second"], *inertias))
+        for (end, kind), node in zip(end_types(case).items(), mesh.ends, strict=True):
+            if kind != "free":
+                bodies.append(_Body(node, case.supports.mass))
+            if joint := case.joints.get(end):
+                inertias = (joint.flange_polar_inertia, joint.flange_diametral_inertia)
+                bodies.append(_Body(node, joint.flange_mass, *inertias))
         return bodies
 
     def _inertia(self, first: Any, second: Any, bodies: Iterable[tuple[int, float, float]]) -> Matrix:
+        """From the two fields' inertias per length, and each body's node and its inertia in each field."""
         diagonal = np.zeros(self.size)
         for node, *inertias in bodies:
             diagonal[self.basis.nodal_dofs[:, node]] += inertias

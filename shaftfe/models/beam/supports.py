@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 from shaftfe.case import Case
-from shaftfe.models.restraint import end_faces, lateral_freedoms
+from shaftfe.models.restraint import end_faces, end_types, lateral_freedoms
 
 
 @dataclass(frozen=True)
@@ -24,33 +24,26 @@ class Support:
         return math.isinf(self.stiffness[0])
 
 
-def supported_ends(case: Case) -> list[int]:
-    """0 for the first end and 1 for the second. The first of these holds the sliding and the twist."""
-    return [index for index, end in enumerate(case.supports.ends) if end != "free"]
-
-
 def supports_of(case: Case, mass: float) -> tuple[Support, ...]:
     """The ends that are not free, then the bearings.
 
     `mass` is all that bounces on the end springs. It turns `supports.damping_ratio` into a coefficient:
     2 ratio sqrt(k mass / n) at each of n ends.
     """
-    given, ends = case.supports, supported_ends(case)
+    given, faces = case.supports, end_faces(case)
+    ends = {end: kind for end, kind in end_types(case).items() if kind != "free"}
     damping = given.damping or 0.0
     if given.damping_ratio and given.stiffness:
         damping = 2 * given.damping_ratio * math.sqrt(given.stiffness * mass / len(ends))
     stiffness = given.stiffness or math.inf
-    faces = [(f"{end} end", position) for end, position in end_faces(case).items()]
-    return (
-        *(
-            Support(*faces[i], (stiffness, stiffness), (damping, damping), given.ends[i] == "clamped")
-            for i in ends
-        ),
-        *(
-            Support(f"bearing {n}", b.position, b.stiffness, b.damping)
-            for n, b in enumerate(case.bearings, 1)
-        ),
-    )
+    at_ends = [
+        Support(f"{end} end", faces[end], (stiffness, stiffness), (damping, damping), kind == "clamped")
+        for end, kind in ends.items()
+    ]
+    bearings = [
+        Support(f"bearing {n}", b.position, b.stiffness, b.damping) for n, b in enumerate(case.bearings, 1)
+    ]
+    return (*at_ends, *bearings)
 
 
 def unsupported(case: Case) -> str | None:
