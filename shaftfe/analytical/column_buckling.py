@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from shaftfe.analytical.estimate import Estimate, broken
+from shaftfe.analytical.estimate import Estimate, broken, no_value
 from shaftfe.analytical.shaft import Shaft
 from shaftfe.analytical.walls import Walls
 
@@ -38,7 +38,7 @@ def euler_force(shaft: Shaft, walls: Walls) -> Estimate:
     root, L = EULER.get((first, second)), shaft.length
     method, source = "Euler column", "Euler's column, with Engesser's allowance for shear"
     if root is None:
-        return Estimate(value=None, method=method, source=source, expected_error=0.0, failed=_unheld(shaft))
+        return no_value(method, source, _unheld(shaft))
     xi = shaft.x / L if shaft.ends[0] == first else 1 - shaft.x / L
     moment = np.cos(root * xi) if first == second == "clamped" else np.sin(root * (1 - xi))
     bending = (root / L) ** 2 / shaft.mean(1 / shaft.section.EI, moment**2)
@@ -66,7 +66,7 @@ def corkscrew_torque(shaft: Shaft, walls: Walls, euler: Estimate) -> Estimate:
     k, L, EI = CORKSCREW.get((first, second)), shaft.length, shaft.section.EI
     method, source = "Corkscrew", "Greenhill's problem under a semi-tangential torque"
     if k is None or not euler.value:
-        return Estimate(value=None, method=method, source=source, expected_error=0.0, failed=_unheld(shaft))
+        return no_value(method, source, _unheld(shaft))
     stiffness, spring = 1 / shaft.mean(1 / EI), shaft.case.supports.stiffness
     share = (shaft.case.loads.axial_force or 0.0) / euler.value
     shear = (k * np.pi / L) ** 2 * stiffness * shaft.mean(1 / shaft.section.GA)

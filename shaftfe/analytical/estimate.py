@@ -28,6 +28,11 @@ class Estimate:
         return not self.failed
 
 
+def no_value(method: str, source: str, failed: tuple[str, ...]) -> Estimate:
+    """For a shaft that is so unlike the formula's own that it gives nothing."""
+    return Estimate(value=None, method=method, source=source, expected_error=0.0, failed=failed)
+
+
 def broken(*assumptions: tuple[object, str]) -> tuple[str, ...]:
     """The clauses whose condition is true, from (condition, clause) pairs: for `Estimate.failed`."""
     return tuple(clause for condition, clause in assumptions if condition)

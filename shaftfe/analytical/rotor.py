@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from shaftfe.analytical.estimate import Estimate, broken
+from shaftfe.analytical.estimate import Estimate, broken, no_value
 from shaftfe.analytical.uniform_rotor import MODES, UniformRotor
 from shaftfe.analytical.whirl import MountedShaft, tondl_limit
 from shaftfe.arrays import Array
@@ -43,7 +43,7 @@ class RotorForms:
         """A root of Eq. 18 for n = 1, and how many forward critical speeds lie below it."""
         method, source = "Montagnier-Hochard", f"{_PAPER}, Eq. 18"
         if failed := self._unlike():
-            return Estimate(value=None, method=method, source=source, expected_error=0.0, failed=failed), 0
+            return no_value(method, source, failed), 0
         speed = self.rotor.mounted.critical_speeds(1)[upper]
         others = [*self.rotor.mounted.critical_speeds(2), self.rotor.mounted.critical_speeds(3)[1]]
         error = self.rotor.spread(lambda shaft: shaft.critical_speeds(1)[upper], 1, speed)
@@ -60,7 +60,7 @@ class RotorForms:
         method = "Exact quartic" if exact else "Montagnier-Hochard"
         source = f"{_PAPER}, {'Eq. 25' if exact else 'Eqs. 27 and 28'}, least over the modes"
         if failed := self._unlike() + self._not_viscous:
-            return Estimate(value=None, method=method, source=source, expected_error=0.0, failed=failed)
+            return no_value(method, source, failed)
 
         def onsets(shaft: MountedShaft) -> list[float]:
             formula = shaft.exact_threshold if exact else shaft.threshold
@@ -82,7 +82,7 @@ class RotorForms:
         """Tondl's limit: the least over the modes on rigid pins, with any dampers between them."""
         method, source = "Tondl", f"Tondl's limit, as in {_PAPER}, Eq. 19"
         if failed := self._unlike(dampers=not self.on_springs) + self._not_viscous:
-            return Estimate(value=None, method=method, source=source, expected_error=0.0, failed=failed)
+            return no_value(method, source, failed)
         if self.on_springs:
             value = tondl_limit(
                 self.rotor.mounted.frequencies[0],
@@ -117,7 +117,7 @@ class RotorForms:
         """The largest steady whirl along the shaft: at the operating speed, or at any speed up to it."""
         method, source = "Montagnier-Hochard", f"{_PAPER}, Eqs. 10 to 13"
         if failed := self._unlike():
-            return Estimate(value=None, method=method, source=source, expected_error=0.0, failed=failed)
+            return no_value(method, source, failed)
 
         J, J0 = self.rotor.integrals
 
@@ -157,11 +157,9 @@ class RotorForms:
     def _not_viscous(self) -> tuple[str, ...]:
         if self.case.rotor.damping_law == "hysteretic":
             return ("the formula is for viscous damping",)
-        return (
-            ()
-            if self.case.joints or min(self.rotor.ratios) > 0
-            else ("the formula needs damping in every mode",)
-        )
+        # `ratios` is for a bare tube, and `_unlike` has already turned away one with joints.
+        undamped = not self.case.joints and min(self.rotor.ratios) <= 0
+        return broken((undamped, "the formula needs damping in every mode"))
 
     def _estimate(
         self, value: float, method: str, source: str, error: float, n: int, whirl: float, lightly_damped: bool
@@ -183,9 +181,7 @@ class RotorForms:
     def _timoshenko(self, value: float | None) -> Estimate:
         method, source = "Spinning Timoshenko", "The frequency equation of a spinning Timoshenko beam on pins"
         if value is None:
-            return Estimate(
-                value=None, method=method, source=source, expected_error=0.0, failed=self._unlike()
-            )
+            return no_value(method, source, self._unlike())
         return self._estimate(value, method, source, self.rotor.frequency_error(1), 1, 0.0, False)
 
     def _near_resonances(self, shaft: MountedShaft) -> Array:

@@ -23,21 +23,6 @@ import numpy as np
 from shaftfe.arrays import Array
 
 
-def single_lap_flow(s: Array, overlap: float, sleeve: float, tube: float, spring: float) -> Array:
-    """The flow for a unit load, between uniform adherends of rigidities `sleeve` and `tube`.
-
-    q = lam (psi cosh(lam (L - s)) + (1 - psi) cosh(lam s)) / sinh(lam L), with
-    lam^2 = k (1 / D_sleeve + 1 / D_tube) and psi = D_tube / (D_sleeve + D_tube). It is evaluated with
-    decaying exponentials, since lam L often exceeds 30.
-    """
-    lam, psi = np.sqrt(spring * (1 / sleeve + 1 / tube)), tube / (sleeve + tube)
-
-    def cosh_over_sinh(x: Array) -> Array:
-        return (np.exp(lam * (x - overlap)) + np.exp(-lam * (x + overlap))) / -np.expm1(-2 * lam * overlap)
-
-    return lam * (psi * cosh_over_sinh(overlap - s) + (1 - psi) * cosh_over_sinh(s))
-
-
 @dataclass(frozen=True, eq=False)
 class Lap:
     """A tube between one or two sleeves, as slabs that are each uniform."""

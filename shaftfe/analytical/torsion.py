@@ -7,6 +7,7 @@ import numpy as np
 from shaftfe.analytical.estimate import Estimate, broken
 from shaftfe.analytical.shaft import Shaft
 from shaftfe.analytical.walls import THIN, Walls
+from shaftfe.arrays import Array
 
 MIXED = 0.25
 """A mode with more than this share of both twist and axial motion is neither torsional nor axial."""
@@ -34,18 +35,19 @@ def torsional_frequency(shaft: Shaft, walls: Walls, held: bool) -> Estimate:
     free; a heavy disc at the far end gives sqrt(K / I) / (2 pi). An unbalanced wall couples twist with
     extension, so both are solved together.
     """
-    frequencies, twist_share = rod_modes(shaft, held)
+    frequencies, twist_share = _rod_modes(shaft, held)
     first = int(np.argmax(twist_share > 0.5))
     return Estimate(
         value=float(frequencies[first]),
         method="Rod in torsion",
         source="Badie et al., Eq. 11, with the shaft's own inertia",
-        expected_error=_rod_error(shaft, walls) + hoop_inertia(walls, frequencies[first]),
-        failed=_not_a_rod(shaft, walls) + not_pure_twist(walls, frequencies[first], twist_share[: first + 1]),
+        expected_error=_rod_error(shaft, walls) + _hoop_inertia(walls, frequencies[first]),
+        failed=_not_a_rod(shaft, walls)
+        + _not_pure_twist(walls, frequencies[first], twist_share[: first + 1]),
     )
 
 
-def hoop_inertia(walls: Walls, frequency: float) -> float:
+def _hoop_inertia(walls: Walls, frequency: float) -> float:
     """The error to expect of a rod whose wall breathes as it twists, with an inertia that rods leave out."""
     a = walls.compliance
     breathing = (2 * np.pi * frequency * walls.radius) ** 2 * walls.areal_mass * a[:, 1, 1]
@@ -55,17 +57,17 @@ def hoop_inertia(walls: Walls, frequency: float) -> float:
     return float(np.max(breathing * coupling))
 
 
-def not_pure_twist(walls: Walls, frequency: float, twist_share: np.ndarray) -> tuple[str, ...]:
+def _not_pure_twist(walls: Walls, frequency: float, twist_share: Array) -> tuple[str, ...]:
     return broken(
         (
             np.any(np.abs(twist_share - 0.5) < 0.5 - MIXED),
             "the unbalanced wall mixes twist with axial motion, so that no mode is plainly torsional",
         ),
-        (hoop_inertia(walls, frequency) > 0.05, "the wall of this short tube breathes as it twists"),
+        (_hoop_inertia(walls, frequency) > 0.05, "the wall of this short tube breathes as it twists"),
     )
 
 
-def rod_modes(shaft: Shaft, held: bool) -> tuple[np.ndarray, np.ndarray]:
+def _rod_modes(shaft: Shaft, held: bool) -> tuple[Array, Array]:
     """The rod's lower frequencies in Hz, ascending, and the share of twist in each one's kinetic energy."""
     section, L = shaft.section, shaft.length
     x = np.array([*shaft.x, *(lump.x for lump in shaft.lumps)])

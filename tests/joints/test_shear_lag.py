@@ -5,13 +5,28 @@ import pytest
 from scipy.integrate import solve_bvp
 
 from shaftfe.analytical.lap_joint import LapJoint
-from shaftfe.analytical.shear_lag import Lap, ductile_torque, single_lap_flow
+from shaftfe.analytical.shear_lag import Lap, ductile_torque
 from shaftfe.mesh.joint_shape import JointShape
 from shaftfe.models.joint.bond_line import AXIAL_SHEAR, HOOP_SHEAR
 from shaftfe.models.joint.loads import AXIAL, TORQUE
 from verification.problems._joints import FOUR_PLIES, STEEL_TUBE, bonded, solved
 
 SOFT = {"materials.epoxy.E": "0.5 GPa", "materials.epoxy.shear_strength": "20 MPa"}
+
+
+def single_lap_flow(s, overlap, sleeve, tube, spring):
+    """The flow for a unit load, between uniform adherends of rigidities `sleeve` and `tube`.
+
+    q = lam (psi cosh(lam (L - s)) + (1 - psi) cosh(lam s)) / sinh(lam L), with
+    lam^2 = k (1 / D_sleeve + 1 / D_tube) and psi = D_tube / (D_sleeve + D_tube). It is evaluated with
+    decaying exponentials, since lam L often exceeds 30.
+    """
+    lam, psi = np.sqrt(spring * (1 / sleeve + 1 / tube)), tube / (sleeve + tube)
+
+    def cosh_over_sinh(x):
+        return (np.exp(lam * (x - overlap)) + np.exp(-lam * (x + overlap))) / -np.expm1(-2 * lam * overlap)
+
+    return lam * (psi * cosh_over_sinh(overlap - s) + (1 - psi) * cosh_over_sinh(s))
 
 
 def lap_of(case):
