@@ -16,6 +16,11 @@ def anchor_end(case: Case) -> str | None:
     return next((end for end, kind in end_types(case).items() if kind != "free"), None)
 
 
+def loaded_end(case: Case) -> tuple[str, int]:
+    """The ring that takes the loads, and the sign along x with which it takes a positive torque or force."""
+    return ("end_second", 1) if anchor_end(case) == "first" else ("end_first", -1)
+
+
 def end_faces(case: Case) -> dict[str, float]:
     """Where along x each end is: with a joint, at the fitting's outer face."""
     extension = {end: joint.fitting_extension for end, joint in case.joints.items()}

@@ -12,7 +12,7 @@ from shaftfe.case import load_case, load_example, with_values
 from shaftfe.errors import SolveError
 from shaftfe.output.decks.ccx import run_calculix
 from shaftfe.output.decks.compare import compare
-from shaftfe.output.decks.facets import stiffness_loss
+from shaftfe.output.decks.elements_around import stiffness_loss
 
 pytestmark = pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX")
 slow = pytest.mark.slow

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +55,14 @@ def test_abaqus_gets_every_attachment(rotor, deck_of):
     assert rows(text, "*MASS, ELSET=END_FIRST") == [["0.5"]]
     torques = [float(value) for value in re.findall(r"\*CLOAD\n\d+, 4, (\S+)", text)]
     assert np.sign(torques).tolist() == [1, -1]
+
+
+@pytest.mark.parametrize(("solver", "name"), [("calculix", "strip 2"), ("abaqus", "Wall_1")])
+def test_a_users_group_does_not_join_the_decks_own_element_set(unbalanced, deck_of, solver, name):
+    deck = deck_of(unbalanced, "static")
+    text = deck_text(replace(deck, shells=(replace(deck.shells[0], name=name),)), solver)
+    (group,) = re.findall(r"\*ELEMENT, TYPE=S8R, ELSET=(\w+)", text)
+    assert group not in re.findall(r"\*SHELL SECTION, ELSET=(\w+)", text) != []
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

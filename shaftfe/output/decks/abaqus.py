@@ -7,18 +7,18 @@ normal crossed with that, so a layer's angle is `Layer.solver_angle`.
 from __future__ import annotations
 
 from shaftfe.output.decks.deck import SWAY_Y, SWAY_Z, Hub, Step
-from shaftfe.output.decks.keywords import KeywordDeck, Lines, data, listed
-from shaftfe.output.decks.words import by_section, comments
+from shaftfe.output.decks.keywords import KeywordDeck, data, listed
+from shaftfe.output.decks.words import Lines, comments
 
 _NEGLIGIBLE = 1e-15
 """A mass and an inertia that only give a lone node its six degrees of freedom."""
 
 
 class AbaqusDeck(KeywordDeck):
-    triangle, brick, tie_options = "STRI65", "C3D20R", "ADJUST=NO"
+    triangle, tie_options = "STRI65", "ADJUST=NO"
 
     def sections(self) -> Lines:
-        for count, (section, elements) in enumerate(by_section(self.deck.shells).items(), 1):
+        for count, (section, elements) in enumerate(self.deck.by_section().items(), 1):
             yield f"*ELSET, ELSET=WALL_{count}"
             yield from listed(elements)
             offset = f", OFFSET={data(section.offset)}" if section.offset else ""

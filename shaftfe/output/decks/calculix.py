@@ -16,14 +16,14 @@ from shaftfe.arrays import Array, Indices
 from shaftfe.case import IsotropicMaterial
 from shaftfe.output.decks.carriers import Carriers
 from shaftfe.output.decks.deck import TILT_Y, TWIST, Deck, Hub, Layer, Section, Shells, Step
-from shaftfe.output.decks.keywords import KeywordDeck, Lines, data, element_lines, listed
-from shaftfe.output.decks.words import comments
+from shaftfe.output.decks.keywords import KeywordDeck, data, element_lines, listed
+from shaftfe.output.decks.words import Lines, comments
 
 _Normal = tuple[float, ...]
 
 
 class CalculixDeck(KeywordDeck):
-    triangle, brick = "S6", "C3D20R"
+    triangle = "S6"
 
     def __init__(self, deck: Deck) -> None:
         super().__init__(deck)

@@ -51,7 +51,7 @@ def run_calculix(deck: Deck) -> dict[str, list[float]]:
 
 
 def read_answers(deck: Deck, results: str, twist_node: int) -> dict[str, list[float]]:
-    """The same from the text of a `.dat` file."""
+    """What `run_calculix` returns, from the text of a `.dat` file."""
     rows = rf"(?m)^ +\d+ +({_REAL}) *$"
     tables = {
         "static": [[twist] for twist in re.findall(rf"(?m)^ +{twist_node} +({_REAL}) +\S+ +\S+ *$", results)],

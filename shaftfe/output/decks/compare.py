@@ -9,11 +9,9 @@ from shaftfe.analysis.result import AnalysisResult, Check
 from shaftfe.analysis.shaft_results import BucklingResult, ModalResult, StaticResult
 from shaftfe.case import Case
 from shaftfe.errors import InputError
-from shaftfe.output.decks.ccx import find_calculix, run_calculix
+from shaftfe.output.decks.ccx import run_calculix
 from shaftfe.output.decks.deck import CannotCarry, Deck
 from shaftfe.output.decks.jobs import ANALYSES, build_deck, lowest_modes
-
-__all__ = ["compare", "find_calculix"]
 
 EXPECTED_ERROR = 0.03
 MOST_ELEMENTS = 10_000

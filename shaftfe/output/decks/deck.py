@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from shaftfe.arrays import Array, Indices
 from shaftfe.case import Material
 from shaftfe.errors import InputError
@@ -127,3 +129,19 @@ class Deck:
     def elements(self) -> int:
         """Shells and bricks."""
         return sum(len(group.cells) for group in self.shells) + sum(len(a.cells) for a in self.adhesives)
+
+    def node_numbers(self) -> Indices:
+        """Each point's number in a file, from 1; 0 for one that no element uses, such as a cell's centre."""
+        used = np.zeros(len(self.points), dtype=bool)
+        for cells in [group.cells for group in self.shells] + [group.cells for group in self.adhesives]:
+            used[cells] = True
+        used[[hub.node for hub in self.hubs]] = True
+        return np.cumsum(used) * used
+
+    def by_section(self) -> dict[Section, list[int]]:
+        """The numbers of the shell elements that have each section."""
+        found: dict[Section, list[int]] = {}
+        for group in self.shells:
+            for number, section in enumerate(group.sections, group.first):
+                found.setdefault(section, []).append(number)
+        return found

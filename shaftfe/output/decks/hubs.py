@@ -61,7 +61,7 @@ def _held(case: Case, kind: str, anchor: bool, steadied: bool) -> tuple[int, ...
     return tuple(sorted(held))
 
 
-def rigid_motions(points: Array, centre: Array) -> Array:
+def _rigid_motions(points: Array, centre: Array) -> Array:
     """(points, 3, 6): the displacements in each of the six rigid motions about a centre."""
     axes = np.broadcast_to(np.eye(3), (len(points), 3, 3))
     return np.concatenate([axes, cross((points - centre)[:, None], axes)], axis=2)
@@ -76,7 +76,7 @@ def following(
     motions: Iterable[int],
 ) -> Iterator[Equation]:
     """Some displacements of the nodes at `points` follow some rigid motions of the leader at `centre`."""
-    rigid, motions = rigid_motions(points, centre), tuple(motions)
+    rigid, motions = _rigid_motions(points, centre), tuple(motions)
     noise = 1e-9 * np.abs(points - centre).max()
     for direction in directions:
         for node, row in zip(nodes, rigid[:, direction], strict=True):
@@ -88,7 +88,7 @@ def _fitted(
     points: Array, ring: Ring, hub: int, centre: Array, motions: tuple[int, ...], held: tuple[int, ...]
 ) -> list[Equation]:
     """Some motions of the hub are the least-squares fit to the ring's, which does not stiffen the wall."""
-    rigid = rigid_motions(points[ring.nodes], centre)[:, :, motions].reshape(-1, len(motions))
+    rigid = _rigid_motions(points[ring.nodes], centre)[:, :, motions].reshape(-1, len(motions))
     weighted = rigid.T * np.repeat(ring.weights, 3)
     rows = np.hstack([-np.linalg.solve(weighted @ rigid, weighted), np.eye(len(motions))])
     unknowns = [(int(node), direction) for node in ring.nodes for direction in range(3)]

@@ -10,9 +10,9 @@ from shaftfe.analysis.result import AnalysisResult
 from shaftfe.analysis.shaft_results import BucklingResult, ModalResult, Mode, StaticResult
 from shaftfe.case import Case
 from shaftfe.mesh.shell_mesh import ShellMesh
-from shaftfe.models.restraint import anchor_end, lateral_freedoms
+from shaftfe.models.restraint import lateral_freedoms, loaded_end
 from shaftfe.output.decks.deck import CannotCarry, Deck, Step
-from shaftfe.output.decks.facets import fine_enough
+from shaftfe.output.decks.elements_around import fine_enough
 from shaftfe.output.decks.hubs import deck_hubs
 from shaftfe.output.decks.parts import adhesive_elements, wall_elements
 from shaftfe.output.decks.welding import welded
@@ -43,7 +43,7 @@ def build_deck(case: Case, result: AnalysisResult, most_elements: int = MOST_ELE
     centres, hubs = deck_hubs(case, mesh, len(points), steadied)
     used = {layer.material for group in shells for section in set(group.sections) for layer in section.layers}
     used |= {adhesive.material for adhesive in adhesives}
-    loaded = "end_second" if anchor_end(case) == "first" else "end_first"
+    loaded, _ = loaded_end(case)
     return Deck(
         title=case.title or case.source or "Shaft",
         notes=_notes(case),
@@ -56,11 +56,6 @@ def build_deck(case: Case, result: AnalysisResult, most_elements: int = MOST_ELE
         loaded=next(hub for hub in hubs if hub.name == loaded),
         steps=steps,
     )
-
-
-def load_sign(case: Case) -> int:
-    """How a positive torque, or a tension, points along x on the loaded end."""
-    return 1 if anchor_end(case) == "first" else -1
 
 
 def lowest_modes(case: Case, result: ModalResult) -> tuple[Mode, ...]:
@@ -91,7 +86,8 @@ def _plan(case: Case, result: AnalysisResult) -> tuple[ShellMesh, tuple[Step, ..
 
 
 def _static_steps(case: Case) -> tuple[Step, ...]:
-    sign, torque, force = load_sign(case), case.loads.torque or 1.0, case.loads.axial_force
+    _, sign = loaded_end(case)
+    torque, force = case.loads.torque or 1.0, case.loads.axial_force
     steps = [Step("torque", "static", f"A torque of {torque:g} N m", torque=sign * torque)]
     if force:
         torque = case.loads.torque or 0.0
@@ -101,7 +97,8 @@ def _static_steps(case: Case) -> tuple[Step, ...]:
 
 
 def _buckling_steps(case: Case, result: BucklingResult) -> tuple[Step, ...]:
-    sign, held, steps = load_sign(case), result.axial_force_N, []
+    _, sign = loaded_end(case)
+    held, steps = result.axial_force_N, []
     buckle = Step("", "buckling", "", modes=_BUCKLING_MODES)
     if result.compression and _is_resolved(result):
         force = _reference(result.compression.load)

@@ -11,9 +11,10 @@ import numpy as np
 
 from shaftfe.case import IsotropicMaterial
 from shaftfe.output.decks.deck import SLIDE, TWIST, Adhesive, Deck, Equation, Hub, Step
-from shaftfe.output.decks.words import comments, labels, node_numbers, plain
+from shaftfe.output.decks.words import Lines, comments, labels, plain
 
-Lines = Iterator[str]
+_SECTION_SETS = r"(WALL|STRIP)_\d+"
+"""The dialects' own element sets. A user's group of such a name would add its elements to one."""
 
 
 def data(*values: Any) -> str:
@@ -40,13 +41,12 @@ class KeywordDeck(ABC):
     """Writes a deck line by line."""
 
     triangle: str
-    brick: str
     tie_options: str
 
     def __init__(self, deck: Deck) -> None:
-        self.deck, self.numbers = deck, node_numbers(deck)
+        self.deck, self.numbers = deck, deck.node_numbers()
         self.materials = labels(deck.materials)
-        self.groups = labels([f"{g.name}" for g in deck.shells] + [g.name for g in deck.adhesives])
+        self.groups = labels([g.name for g in deck.shells] + [g.name for g in deck.adhesives], _SECTION_SETS)
         self.new_elements = itertools.count(deck.elements + 1)
 
     def text(self) -> str:
@@ -100,7 +100,7 @@ class KeywordDeck(ABC):
             yield f"*ELEMENT, TYPE={kind}, ELSET={self.groups[group.name]}"
             yield from element_lines(group.first, self.numbers[group.cells])
         for adhesive in self.deck.adhesives:
-            yield f"*ELEMENT, TYPE={self.brick}, ELSET={self.groups[adhesive.name]}"
+            yield f"*ELEMENT, TYPE=C3D20R, ELSET={self.groups[adhesive.name]}"
             yield from element_lines(adhesive.first, self.numbers[adhesive.cells])
 
     def material_cards(self) -> Lines:

@@ -8,16 +8,13 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from shaftfe.case import IsotropicMaterial
 from shaftfe.output.decks.deck import SWAY_Y, SWAY_Z, Deck, Equation, Hub
-from shaftfe.output.decks.words import by_section, comments, node_numbers, plain
-
-Lines = Iterator[str]
+from shaftfe.output.decks.words import Lines, comments, plain
 
 _SET = 1
 """The number of the one set of supports, of equations, and of the eigen-solver's settings."""
@@ -40,7 +37,7 @@ class NastranDeck:
     """Writes a deck line by line."""
 
     def __init__(self, deck: Deck) -> None:
-        self.deck, self.numbers = deck, node_numbers(deck)
+        self.deck, self.numbers = deck, deck.node_numbers()
         self.materials = {name: number for number, name in enumerate(deck.materials, 1)}
         self.new_elements = itertools.count(deck.elements + 1)
 
@@ -94,7 +91,7 @@ class NastranDeck:
 
     def shells(self) -> Lines:
         properties = {}
-        for number, section in enumerate(by_section(self.deck.shells), 1):
+        for number, section in enumerate(self.deck.by_section(), 1):
             properties[section] = number
             plies = [(self.materials[p.material], p.thickness, p.solver_angle, "YES") for p in section.layers]
             yield from card("PCOMP", number, section.bottom, *[None] * 6, *itertools.chain(*plies))
@@ -106,7 +103,7 @@ class NastranDeck:
                 yield from card(name, number, properties[section], *nodes, *blanks, _BASIC)
 
     def bonds(self) -> Lines:
-        for number, adhesive in enumerate(self.deck.adhesives, len(by_section(self.deck.shells)) + 1):
+        for number, adhesive in enumerate(self.deck.adhesives, len(self.deck.by_section()) + 1):
             yield f"$ Group {adhesive.name}: its faces ride on the normals of the two walls"
             yield from card("PSOLID", number, self.materials[adhesive.material])
             for element, nodes in enumerate(self.numbers[adhesive.cells[:, _BRICK_ORDER]], adhesive.first):
