@@ -14,6 +14,7 @@ from shaftfe.laminate import Laminate
 from shaftfe.mesh.imported import imported_mesh, imported_shaft, patch_radii
 from shaftfe.mesh.imported.shaft import Shaft
 from shaftfe.mesh.shell_mesh import ShellMesh
+from shaftfe.mesh.unknowns import PER_NODE
 from shaftfe.models.shell.model import ShellModel
 from shaftfe.models.shell.short_waves import Dispersion, ShortWaves, Waves
 from shaftfe.models.shell.walls import group_laminate
@@ -62,14 +63,14 @@ def on_imported_mesh(job: Job, problem: Problem[Answer]) -> Converged[Answer]:
 
 def _model(job: Job, mesh: ShellMesh) -> ShellModel:
     def build() -> ShellModel:
-        job.progress(f"Shell of {_count(mesh):,} elements, {5 * len(mesh.points):,} unknowns")
+        job.progress(f"Shell of {_count(mesh):,} elements, {PER_NODE * len(mesh.points):,} unknowns")
         return ShellModel(job.case, mesh, Shells.of(job).laminates)
 
     return job.shared(mesh, build)
 
 
 def _second_mesh(shaft: Shaft) -> ShellMesh | None:
-    subdivided = 4 * 5 * len(shaft.mesh.points)
+    subdivided = 4 * PER_NODE * len(shaft.mesh.points)
     if subdivided > _SCRIPT_UNKNOWNS and shaft.coarser is not None:
         return shaft.coarser
     return shaft.finer if subdivided <= SUBDIVIDED_UNKNOWNS else None
@@ -118,7 +119,8 @@ def _wave_warnings(mesh: ShellMesh, subject: str, waves: Waves) -> Iterator[str]
     """Two meshes can agree and both miss a short wave. It takes one element to a half wave to show it."""
     lengths = np.concatenate([np.ptp(mesh.points[patch.cells, 0], axis=1) for patch in mesh.patches])
     if np.average(lengths, weights=lengths) > waves.half_length or mesh.around < 2 * waves.around:
-        along = f", each at most {waves.half_length * 500:.2g} mm long" * bool(np.isfinite(waves.half_length))
+        longest_mm = 1e3 * waves.half_length / 2
+        along = f", each at most {float(f'{longest_mm:.2g}'):g} mm long" if np.isfinite(longest_mm) else ""
         yield (
             f"mesh.file is too coarse for short waves that may govern {subject}, which could then be too "
             f"high. Use at least {max(4 * waves.around, mesh.around)} elements around{along}."

@@ -1,6 +1,7 @@
 """The process that runs a user's gmsh script. `shaftfe.mesh.imported.geo` starts it.
 
-It meshes FOLDER/run.geo to mesh.msh, and then writes outcome.json.
+It meshes FOLDER/run.geo to mesh.msh, and then writes outcome.json. It lies outside that package so that it
+starts without importing the case's classes.
 """
 
 from __future__ import annotations
@@ -36,6 +37,7 @@ def mesh_script(folder: Path, size_factor: float, most_nodes: int) -> dict[str, 
             if (least := _least_nodes(gmsh)) > most_nodes:
                 return {"nodes": least}
             model.mesh.generate(2)
+            # Second order has nearly four nodes for each corner.
             if (least := 3.9 * option.getNumber("Mesh.NbNodes")) > most_nodes:
                 return {"nodes": least}
             model.mesh.setOrder(2)

@@ -11,7 +11,7 @@ from skfem import ElementQuad2, ElementTriP2
 from skfem.quadrature import get_quadrature
 
 from shaftfe.arrays import Array, Indices
-from shaftfe.mesh.imported.surface import COLUMNS, NONE
+from shaftfe.mesh.imported.surface import COLUMNS, NONE, four_corners
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +62,11 @@ def by_shape(cells: Indices) -> Iterator[tuple[Shape, Indices, Indices]]:
             yield shape, np.flatnonzero(own), cells[own][:, shape.columns]
 
 
+def edge_values(t: Array) -> Array:
+    """The shape functions (points, 3) of an edge's start, stop and middle, at fractions t of its way."""
+    return np.column_stack([(1 - t) * (1 - 2 * t), t * (2 * t - 1), 4 * t * (1 - t)])
+
+
 def unit(vectors: Array) -> Array:
     """Of length one, but zero stays zero."""
     return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
@@ -73,8 +78,8 @@ def dot(first: Array, second: Array) -> Array:
 
 def flat_areas(points: Array, cells: Indices) -> Array:
     """Each cell's normal times its area, from its corners alone."""
-    fourth = np.where(cells[:, 3] == NONE, cells[:, 0], cells[:, 3])
-    return np.cross(points[cells[:, 2]] - points[cells[:, 0]], points[fourth] - points[cells[:, 1]]) / 2
+    first, second, third, fourth = points[four_corners(cells).T]
+    return np.cross(third - first, fourth - second) / 2
 
 
 def node_normals(points: Array, cells: Indices) -> Array:

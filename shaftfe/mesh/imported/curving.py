@@ -11,7 +11,7 @@ from scipy import sparse
 from shaftfe.arrays import Array, Indices
 from shaftfe.mesh.imported import limits
 from shaftfe.mesh.imported.cells import dot, flat_areas, unit
-from shaftfe.mesh.imported.surface import NONE
+from shaftfe.mesh.imported.surface import NONE, first_order
 from shaftfe.mesh.imported.topology import Sides, split_at_folds
 
 FOLD_DEG = 50.0
@@ -29,7 +29,7 @@ def without_straight_middles(points: Array, cells: Indices) -> Indices:
     bow = np.linalg.norm(middle - (start + stop) / 2, axis=1)
     if np.any(bow > 2e-4 * np.linalg.norm(stop - start, axis=1)):
         return cells
-    return np.where(np.arange(9) < 4, cells, NONE)
+    return first_order(cells)
 
 
 def raised(points: Array, cells: Indices) -> tuple[Array, Indices, float | None]:
@@ -44,7 +44,7 @@ def raised(points: Array, cells: Indices) -> tuple[Array, Indices, float | None]
     open_centres = np.flatnonzero((cells[:, 3] != NONE) & (cells[:, 8] == NONE))
     limits.check_nodes(len(points) + len(lacking) + len(open_centres))
     if len(lacking):
-        positions, angle = _middles(points, np.where(np.arange(9) < 4, cells, NONE))
+        positions, angle = _middles(points, first_order(cells))
         middles[lacking] = len(points) + np.arange(len(lacking))
         points = np.vstack([points, positions[lacking]])
     cells = cells.copy()

@@ -16,7 +16,7 @@ from shaftfe.case.text import decode, refuse, shown, tidy
 from shaftfe.errors import CaseError
 from shaftfe.mesh.imported import limits
 from shaftfe.mesh.imported.sources import beside
-from shaftfe.mesh.imported.surface import CUT_SHORT, NONE, ONLY_SURFACES, Surface, padded
+from shaftfe.mesh.imported.surface import CUT_SHORT, ONLY_SURFACES, Surface, four_corners, padded
 
 _SURFACE = re.compile(r"(?:S|DS|CPS|CPE|M3D|R3D|SFM3D|STRI|US)([34689])\w*")
 _LINE = re.compile(r"T[23]D([23])H?")
@@ -243,9 +243,7 @@ class _Deck:
 
 def _check_complete(surface: Surface) -> None:
     """The format has no closing mark, but a file that stops among its elements leaves nodes far from any."""
-    corners = surface.points[
-        np.where(surface.cells[:, :4] == NONE, surface.cells[:, :1], surface.cells[:, :4])
-    ]
+    corners = surface.points[four_corners(surface.cells)]
     unused = np.setdiff1d(np.arange(len(surface.points)), surface.cells)
     distances, nearest = KDTree(corners.mean(axis=1)).query(surface.points[unused])
     stray = np.count_nonzero(distances > 0.75 * np.linalg.norm(np.ptp(corners[nearest], axis=1), axis=1))

@@ -1,12 +1,13 @@
 """Limits on a mesh file. Each is checked before the memory is taken."""
 
 from shaftfe.case.text import refuse
+from shaftfe.mesh.unknowns import MOST_UNKNOWNS, PER_NODE
 
 FILE_BYTES = 100_000_000
 """A mesh file with all that it includes."""
 
-NODES = 400_000
-"""Of the second-order mesh that is solved, so two million unknowns."""
+NODES = MOST_UNKNOWNS // PER_NODE
+"""Of the second-order mesh that is solved."""
 
 LINES = 2_000_000
 """Of one .inp or .geo file."""
@@ -23,6 +24,7 @@ SCRIPT_BYTES = 6_000_000_000
 def check_nodes(count: float) -> None:
     if count > NODES:
         raise refuse(
-            f"The mesh would have at least {5 * int(count):,} unknowns, above the limit of {5 * NODES:,}.",
+            f"The mesh would have at least {PER_NODE * int(count):,} unknowns, "
+            f"above the limit of {MOST_UNKNOWNS:,}.",
             "Use larger elements, and small ones only where they are needed.",
         )

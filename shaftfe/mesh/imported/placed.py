@@ -10,9 +10,9 @@ import numpy as np
 from shaftfe.arrays import Array, Indices
 from shaftfe.case import Case
 from shaftfe.mesh.imported.cells import by_shape, dot, flat_areas, node_normals, unit
-from shaftfe.mesh.imported.groups import Ends
+from shaftfe.mesh.imported.ends import Ends, opening_sides
 from shaftfe.mesh.imported.rings import cut_ring, edge_ring
-from shaftfe.mesh.imported.surface import NONE, padded
+from shaftfe.mesh.imported.surface import NONE, four_corners, padded
 from shaftfe.mesh.imported.topology import Sides, flipped, sheets, split_at_folds
 from shaftfe.mesh.shell import ring_positions
 from shaftfe.mesh.shell_mesh import Group, Imported, Patch, Ring, ShellMesh
@@ -72,7 +72,8 @@ class Placed:
         )
         rings = {"end_first": edge_ring(points, first), "end_second": edge_ring(points, second)}
         rings |= {name: _ring_at(points, cells, rings, x) for name, x in ring_positions(case).items()}
-        open_sides = np.setdiff1d(sides.free, sides.between(np.vstack(self.ends)))
+        rim = opening_sides(sides, self.ends)
+        on_rim = np.isin(originals, [sides.start[rim], sides.stop[rim], sides.middle[rim]])
         along, around = _sizes(points, cells)
         return ShellMesh(
             points=points,
@@ -83,11 +84,7 @@ class Placed:
             around=around,
             imported=Imported(
                 folds=np.column_stack([leaders[followers], followers]),
-                openings=np.flatnonzero(
-                    np.isin(
-                        originals, [sides.start[open_sides], sides.stop[open_sides], sides.middle[open_sides]]
-                    )
-                ),
+                openings=np.flatnonzero(on_rim),
                 breaks=self._breaks(sides, smooth),
                 notes=(),
                 warnings=(),
@@ -138,7 +135,7 @@ def _ring_at(points: Array, cells: Indices, rings: dict[str, Ring], position: fl
 
 def _sizes(points: Array, cells: Indices) -> tuple[float, int]:
     """An element's typical length along the shaft, and the number of such elements that go around it."""
-    corners = points[np.where(cells[:, :4] == NONE, cells[:, :1], cells[:, :4])]
+    corners = points[four_corners(cells)]
     areas = np.linalg.norm(flat_areas(points, cells)[:, 1:], axis=1)
     angles = corners[..., 1] + 1j * corners[..., 2]
     turning = np.ptp(np.angle(angles * angles.mean(axis=1, keepdims=True).conj()), axis=1)

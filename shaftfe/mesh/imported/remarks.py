@@ -14,7 +14,7 @@ from shaftfe.case.text import refuse, shown
 from shaftfe.mesh.imported import patch_radii, patch_wall
 from shaftfe.mesh.imported.cells import unit
 from shaftfe.mesh.imported.curving import FOLD_DEG
-from shaftfe.mesh.imported.groups import Ends
+from shaftfe.mesh.imported.ends import Ends, opening_sides
 from shaftfe.mesh.imported.placed import Placed
 from shaftfe.mesh.imported.surface import CUT_SHORT, NONE, Surface
 from shaftfe.mesh.imported.topology import Sides
@@ -96,7 +96,7 @@ def warnings(
 def corner_warnings(surface: Surface, ends: Ends) -> Iterator[str]:
     """A ragged opening is also how a few lost elements show."""
     sides, points = Sides(surface.cells), surface.points
-    rim = np.setdiff1d(sides.free, sides.between(np.vstack(ends)))
+    rim = opening_sides(sides, ends)
     away = np.zeros_like(points)
     for near, far in (sides.ends(rim).T, sides.ends(rim).T[::-1]):
         np.add.at(away, near, unit(4 * points[sides.middle[rim]] - 3 * points[near] - points[far]))

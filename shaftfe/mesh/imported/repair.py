@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from shaftfe.arrays import Array, Indices
 from shaftfe.case.text import refuse
 from shaftfe.mesh.imported import limits
-from shaftfe.mesh.imported.cells import QUADRILATERAL, by_shape, dot, flat_areas, unit
+from shaftfe.mesh.imported.cells import QUADRILATERAL, by_shape, dot, edge_values, flat_areas, unit
 from shaftfe.mesh.imported.curving import raised, without_straight_middles
 from shaftfe.mesh.imported.surface import CUT_SHORT, NONE, Surface, padded
 from shaftfe.mesh.imported.topology import Sides, components, flipped, sheets
@@ -173,8 +173,7 @@ def _check_seams(surface: Surface) -> None:
     edges = sides.ends(sides.free)
     if not len(edges):
         return
-    corners, t = np.unique(edges), np.linspace(0, 1, 41)
-    along = np.column_stack([(1 - t) * (1 - 2 * t), t * (2 * t - 1), 4 * t * (1 - t)])
+    corners, along = np.unique(edges), edge_values(np.linspace(0, 1, 41))
     samples = along @ points[np.column_stack([edges, sides.middle[sides.free]])]
     distances, nearest = KDTree(points[corners]).query(samples, k=2)
     lengths = np.linalg.norm(samples[:, -1] - samples[:, 0], axis=1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from shaftfe.arrays import Array, Indices
-from shaftfe.mesh.imported.cells import Shape, by_shape
+from shaftfe.mesh.imported.cells import Shape, by_shape, edge_values
 from shaftfe.mesh.shell_mesh import Ring
 
 _GAUSS = 0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3)
@@ -14,11 +14,8 @@ _DIVISIONS = 4
 
 def edge_ring(points: Array, edges: Indices) -> Ring:
     """Along edges given as (start, stop, middle). A node's weight is the integral of its shape function."""
-    values = np.column_stack(
-        [(1 - _GAUSS) * (1 - 2 * _GAUSS), _GAUSS * (2 * _GAUSS - 1), 4 * _GAUSS * (1 - _GAUSS)]
-    )
     slopes = np.column_stack([4 * _GAUSS - 3, 4 * _GAUSS - 1, 4 - 8 * _GAUSS])
-    return _summed(edges, np.linalg.norm(slopes @ points[edges], axis=-1) @ values / 2)
+    return _summed(edges, np.linalg.norm(slopes @ points[edges], axis=-1) @ edge_values(_GAUSS) / 2)
 
 
 def cut_ring(points: Array, cells: Indices, position: float) -> Ring:

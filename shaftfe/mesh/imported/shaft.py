@@ -12,8 +12,9 @@ import numpy as np
 from shaftfe.case import Case
 from shaftfe.case.text import printable
 from shaftfe.errors import CaseError, Fault
+from shaftfe.mesh.imported.ends import find_ends, shaft_axes
 from shaftfe.mesh.imported.geo import read_geo
-from shaftfe.mesh.imported.groups import cell_walls, find_ends, shaft_axes
+from shaftfe.mesh.imported.groups import cell_walls
 from shaftfe.mesh.imported.inp import read_inp
 from shaftfe.mesh.imported.msh import read_msh
 from shaftfe.mesh.imported.placed import Placed, facing_outward

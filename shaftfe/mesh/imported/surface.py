@@ -28,6 +28,16 @@ def padded(nodes: Indices) -> Indices:
     return cells
 
 
+def four_corners(cells: Indices) -> Indices:
+    """(cells, 4). A triangle has its first corner again as the fourth."""
+    return np.where(cells[:, :4] == NONE, cells[:, :1], cells[:, :4])
+
+
+def first_order(cells: Indices) -> Indices:
+    """Rows of nine with only their corners."""
+    return np.where(np.arange(9) < 4, cells, NONE)
+
+
 @dataclass(frozen=True, eq=False)
 class Surface:
     """Triangles and quadrilaterals of either order, in the file's own coordinates."""
