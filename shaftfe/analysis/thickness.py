@@ -25,6 +25,11 @@ def shell_serves(case: Case) -> bool:
     return case.mesh.file is not None or min(slenderness(case)) >= USABLE * (1 - 1e-9)
 
 
+def has_thin_wall(case: Case) -> bool:
+    """Whether any part of the shaft is what the handbooks call a thin tube."""
+    return case.mesh.file is not None or max(slenderness(case)) >= USABLE * (1 - 1e-9)
+
+
 def shell_buckles(case: Case) -> bool:
     """Whether `buckling` uses the shell. No beam sees a wall buckle, so one hollow segment is enough."""
     return case.mesh.file is not None or max(slenderness(case)) >= HOLLOW
@@ -52,9 +57,10 @@ def thick_wall_warnings(case: Case) -> tuple[str, ...]:
 def beam_instead(case: Case) -> tuple[str, ...]:
     """For any result that the beam gave in the shell's place."""
     ratio, place = _thickest(case)
+    scope = " for all but the wall's buckling" if shell_buckles(case) else ""
     return (
-        f"The wall{place} is too thick for shell theory (R/t = {ratio:.3g}), so the beam model is used. "
-        "It has no ring modes and no local stresses at the ends.",
+        f"The wall{place} is too thick for shell theory (R/t = {ratio:.3g}), so the beam model is used"
+        f"{scope}. It has no ring modes and no local stresses at the ends.",
     )
 
 

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from shaftfe.analysis import runner
+from shaftfe.analysis.result import Check
 from shaftfe.api.results import Results
-from shaftfe.case import Case, load_case
+from shaftfe.case import Case, as_case
 from shaftfe.errors import InputError
 from shaftfe.files import PathLike
+from shaftfe.output.text import listed, lowered
 
 
 def run(
@@ -25,11 +26,7 @@ def run(
     `only` names the analyses; without it, all are run that the case has data for. `compare="calculix"`
     adds that solver's answers to the cross-checks. `progress` is called with a line for each step.
     """
-    if isinstance(case, str | os.PathLike):
-        case = load_case(case)
-    if not isinstance(case, Case):
-        raise InputError(f"run takes a Case or the path of a case file, not a {type(case).__name__}.")
-    return Results(solve(case, only, compare, progress))
+    return Results(solve(as_case(case), only, compare, progress))
 
 
 def solve(
@@ -46,4 +43,17 @@ def solve(
     find_calculix()
     solution = runner.solve(case, only, progress)
     checks = compare_with_calculix(case, solution.results, progress or (lambda message: None))
-    return replace(solution, checks=(*solution.checks, *checks))
+    return replace(
+        solution, checks=(*solution.checks, *checks), warnings=(*solution.warnings, *_not_compared(checks))
+    )
+
+
+def _not_compared(checks: Iterable[Check]) -> list[str]:
+    """A warning for each reason why CalculiX gave no second opinion."""
+    analyses: dict[str, list[str]] = {}
+    for check in checks:
+        if check.verdict == "outside validity" and check.analytical is None:
+            analyses.setdefault(check.reason.removeprefix("It was not run. "), []).append(
+                lowered(check.label)
+            )
+    return [f"CalculiX did not check {listed(names)}. {reason}" for reason, names in analyses.items()]

@@ -9,8 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from shaftfe.arrays import Array
-from shaftfe.case import Case
+from shaftfe.case import Case, as_case
 from shaftfe.errors import InputError
+from shaftfe.files import PathLike
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +38,9 @@ class Matrices:
         return (self.to_points @ q).reshape(-1, 3)
 
 
-def matrices(case: Case, model: str = "shell", *, end: str | None = None) -> Matrices:
+def matrices(case: Case | PathLike, model: str = "shell", *, end: str | None = None) -> Matrices:
     """K, M and Kg of the "shell", the "beam", or the "joint" solid at an `end` ("first" or "second")."""
+    case = as_case(case)
     if model not in ("shell", "beam", "joint"):
         raise InputError(f'There is no model "{model}". Choose from: shell, beam, joint.')
     if end is not None and model != "joint":

@@ -11,7 +11,7 @@ from shaftfe.case.materials import IsotropicMaterial, Material, PlyDamping, PlyM
 from shaftfe.case.mesh import GroupWall, MeshOptions
 from shaftfe.case.optimize import LayupOptions, OptimizeOptions
 from shaftfe.case.options import ModalOptions, StaticOptions
-from shaftfe.case.reader import load_case, loads_case
+from shaftfe.case.reader import as_case, load_case, loads_case
 from shaftfe.case.requirements import Requirements
 from shaftfe.case.rotor import Bearing, Disc, RotorOptions, RunupOptions, SpeedPoint, Unbalance
 from shaftfe.case.supports import Supports
@@ -47,6 +47,7 @@ __all__ = [
     "Tube",
     "Unbalance",
     "Wall",
+    "as_case",
     "dumps_case",
     "example_names",
     "example_text",

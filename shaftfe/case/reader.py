@@ -13,7 +13,7 @@ from shaftfe.case.case import Case
 from shaftfe.case.keys import changed, material_names
 from shaftfe.case.syntax import parse_toml
 from shaftfe.case.text import printable, read_text, refuse
-from shaftfe.errors import CaseError, Fault
+from shaftfe.errors import CaseError, Fault, InputError
 
 
 def load_case(path: str | os.PathLike[str], overrides: Mapping[str, str] | None = None) -> Case:
@@ -27,6 +27,15 @@ def load_case(path: str | os.PathLike[str], overrides: Mapping[str, str] | None 
     except CaseError as error:
         raise CaseError(*error.faults, source=source) from None
     return loads_case(text, overrides, folder=Path(path).parent, source=source)
+
+
+def as_case(case: Case | str | os.PathLike[str]) -> Case:
+    """The first argument of a public function, which may be the path of a case file."""
+    if isinstance(case, str | os.PathLike):
+        return load_case(case)
+    if not isinstance(case, Case):
+        raise InputError(f"Give a Case or the path of a case file, not a {type(case).__name__}.")
+    return case
 
 
 def loads_case(

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
+from shaftfe.analysis.thickness import has_thin_wall
 from shaftfe.output.document import Block, Cell, Column, Paragraph, Quantity, Section, Table, Tone
 from shaftfe.output.text import counted, sentence
 from shaftfe.output.units import Units, split_key
@@ -18,23 +19,28 @@ _TONES: dict[str, Tone] = {"agrees": "good", "outside validity": "caution", "dis
 _EXPLANATION = (
     "Each finite-element value stands beside a closed form, or beside another model. A method agrees if it "
     "is within its expected error plus the mesh error. Outside its validity, a deviation is no fault of the "
-    "finite elements. The deviation is the method's value over the finite-element value, less one."
+    "finite elements. A positive deviation means that the method's value is the higher."
 )
 
 
-def brief_checks(checks: Sequence[Check], units: Units) -> Section:
-    """The checks that call for attention, gravest first, and a list of the methods that simply agree."""
-    agreeing: dict[str, list[float]] = {}
+def brief_checks(solution: Solution, units: Units) -> Section:
+    """A table of the checks that call for attention, gravest first, and the other methods by name."""
+    checks, thin = solution.checks, has_thin_wall(solution.case)
     rows = []
-    for check in sorted(checks, key=lambda check: (check.verdict != "disagrees", not check.unsafe)):
-        if check.verdict == "agrees" and not check.unsafe:
-            agreeing.setdefault(check.method, []).append(check.deviation or 0.0)
-        elif check.deviation is not None or check.unsafe or check.verdict == "disagrees":
-            deviation, mark = (
-                Quantity(check.deviation, "change"),
-                Paragraph("!", "bad") if check.unsafe else "",
+    agreeing: dict[str, list[float]] = {}
+    inapplicable = []
+    for check in sorted(checks, key=lambda check: check.verdict != "disagrees"):
+        outside = check.verdict == "outside validity"
+        # Nobody sizes a solid shaft by a formula for thin tubes, so its being unsafe there is no news.
+        if check.verdict == "disagrees" or check.false_pass or (check.unsafe and (thin or not outside)):
+            mark = Paragraph("!", "bad") if check.unsafe else ""
+            rows.append(
+                (check.label, check.method, Quantity(check.deviation, "change"), _verdict(check), mark)
             )
-            rows.append((check.label, check.method, deviation, _verdict(check), mark))
+        elif outside:
+            inapplicable.append(check.method)
+        else:
+            agreeing.setdefault(check.method, []).append(check.deviation or 0.0)
     columns = [Column("Quantity"), Column("Method"), Column("Off by"), Column("Verdict"), Column("")]
     blocks: list[Block] = [Table(columns, rows, terminal_rows=8)]
     if any(row[-1] for row in rows):
@@ -42,6 +48,8 @@ def brief_checks(checks: Sequence[Check], units: Units) -> Section:
     if agreeing:
         methods = (f"{name} {units.show(max(found, key=abs), 'change')}" for name, found in agreeing.items())
         blocks.append(Paragraph(f"Agree: {'; '.join(methods)}."))
+    if inapplicable:
+        blocks.append(Paragraph(f"Outside validity: {'; '.join(dict.fromkeys(inapplicable))}.", "quiet"))
     return Section(f"Cross-checks: {_tally(checks)}", blocks if checks else ())
 
 
@@ -100,7 +108,7 @@ def _refinements(levels: Sequence[MeshLevel]) -> Iterator[tuple[str, str, int, Q
 
 
 def _verdict(check: Check) -> Paragraph:
-    return Paragraph(check.verdict, _TONES[check.verdict])
+    return Paragraph(check.verdict.replace(" ", "\N{NO-BREAK SPACE}"), _TONES[check.verdict])
 
 
 def _tally(checks: Sequence[Check]) -> str:

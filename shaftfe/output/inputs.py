@@ -84,6 +84,14 @@ def section(case: Case, units: Units) -> Section:
             blocks += _side_by_side(name.capitalize(), _numbered([dict(_entries(t, units)) for t in value]))
         else:
             settings |= {f"{name}.{key}": cell for key, cell in _entries(value, units)}
+    if case.loads.speed is None and case.runup is None:
+        # The defaults for a running shaft would only hide the values that matter.
+        running = ("rotor.", "supports.twist")
+        settings = {
+            key: cell
+            for key, cell in settings.items()
+            if isinstance(cell, str) or not key.startswith(running)
+        }
     blocks += _side_by_side("Supports, loads and settings", {"Value": settings})
     for name in type(case).model_fields:
         if name not in ("tube", "optimize"):

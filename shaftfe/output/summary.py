@@ -18,7 +18,7 @@ def sections(solution: Solution, units: Units) -> list[Section]:
         Section(title(solution), verdict.blocks(solution, units)),
         warnings(solution, units),
         *analyses(solution, units),
-        evidence.brief_checks(solution.checks, units),
+        evidence.brief_checks(solution, units),
         skipped(solution),
     ]
 

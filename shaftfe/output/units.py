@@ -48,6 +48,7 @@ KINDS: dict[str, tuple[Unit, Unit]] = {
     "acceleration": _both("rpm/s", math.pi / 30),
     "time": _both("s"),
     "cycles": _both("cycles"),
+    "life": _both("cycles"),
     "temperature_change": (("K", 1.0), ("°F", 5 / 9)),
     "expansion": (("µm/m/K", 1e-6), ("µin/in/°F", 1.8e-6)),
 }
@@ -103,7 +104,10 @@ def split_key(key: str) -> tuple[str, str]:
 
 
 def rounded(value: float, digits: int = 4) -> str:
-    """A number to so many significant digits, with an exponent only if it is very large or small."""
+    """A number to so many significant digits, with an exponent only if it is very large or small.
+
+    Every digit before the point is kept.
+    """
     if not math.isfinite(value):
         return MISSING if math.isnan(value) else "∞" if value > 0 else "-∞"
     if value == 0:
@@ -145,6 +149,8 @@ class Units:
         if kind in ("change", "fine_change") and abs(shown) < 1e6:
             decimals = 2 if kind == "fine_change" else 1 if abs(shown) < 100 else 0
             return f"{shown:+z.{decimals}f}"
+        if kind == "life":  # More digits of a life would mean nothing.
+            return rounded(float(f"{shown:.3g}"), digits)
         if kind == "percent":
             return "<0.01" if 0 < shown < 0.01 else rounded(shown, min(digits, 2))
         return rounded(shown, digits)
@@ -161,7 +167,8 @@ class Units:
 
         def restated(match: re.Match[str]) -> str:
             kind, size = _PROSE[match["unit"]]
-            amount = match[0].replace("N m", "N·m").replace(" ", "\N{NO-BREAK SPACE}")
+            number = rounded(float(match["number"]), 6) if "e" in match["number"] else match["number"]
+            amount = f"{number}\N{NO-BREAK SPACE}{match['unit'].replace('N m', 'N·m')}"
             imperial = self.show(float(match["number"]) * size, kind)
             return amount if self.system == "metric" else f"{amount} [{imperial}]"
 

@@ -26,7 +26,7 @@ Limit = tuple[float, str]
 
 
 def blocks(solution: Solution, units: Units) -> list[Block]:
-    findings = [*_torque_limit(solution, units), _key_figures(solution, units)]
+    findings = [*_torque_limit(solution, units), *_overloads(solution), _key_figures(solution, units)]
     return [
         *_judgement(solution, alarming=any(finding.tone == "bad" for finding in findings)),
         *findings,
@@ -50,14 +50,21 @@ def _judgement(solution: Solution, alarming: bool) -> Iterator[Paragraph]:
     # A count that is just met has no margin to speak of.
     if ranked := [requirement for requirement in failed or judged if failed or requirement.name != _COUNT]:
         governing = min(ranked, key=lambda requirement: requirement.margin or 0.0)
-        margin = Units().show(governing.margin, "change")
-        text += f" Governing: {lowered(governing.label)}, margin {margin}."
+        margin = _shown_margin(governing)
+        size = "" if margin is None else f", margin {Units().show(margin, 'change')}"
+        text += f" Governing: {lowered(governing.label)}{size}."
     if alarming and not failed:
         text, tone = f"{text} But the shaft does not stand its own loads or speed:", "bad"
     elif tone == "good" and (doubts := _doubts(solution)):
         text, tone = f"{text} But see {doubts} below.", "caution"
     if requirements:
         yield Paragraph(text, tone)
+
+
+def _shown_margin(requirement: Requirement) -> float | None:
+    """None where a percentage would mean nothing: for a count, and for a value without bound."""
+    margin = requirement.margin
+    return margin if margin is not None and math.isfinite(margin) and requirement.name != _COUNT else None
 
 
 def _doubts(solution: Solution) -> str:
@@ -72,6 +79,9 @@ def _torque_limit(solution: Solution, units: Units) -> Iterator[Paragraph]:
     if not known:
         return
     torque, event = min(known)
+    if torque == 0:
+        yield Paragraph(f"The shaft can carry no torque: {event}.", "bad")
+        return
     applied = abs(solution.case.loads.torque or 0)
     unknown = [name for name, limit in limits.items() if not limit]
     text = f"Torque limit {'at most ' if unknown else ''}{units.show(torque, 'torque')}: {event}."
@@ -130,9 +140,20 @@ def _local_peak(solution: Solution, limit: float, units: Units) -> str:
 
 
 def _direction(positive: float, negative: float) -> str:
+    if positive == negative == 0:
+        return "under the other loads alone"
     if abs(positive - negative) <= 5e-4 * positive:
         return "in either direction"
     return "under positive torque" if positive < negative else "under negative torque"
+
+
+def _overloads(solution: Solution) -> Iterator[Paragraph]:
+    """Failures in service that the torque limit, which is for a shaft at rest, does not show."""
+    results: dict[str, Any] = dict(solution.results)
+    if "spin" in results and (results["spin"].failure_index or 0) >= 1 and results["spin"].speed:
+        yield Paragraph("At the operating speed, the spin and the loads together BREAK the tube.", "bad")
+    if "buckling" not in results and "rotor" in results and results["rotor"].buckled:
+        yield Paragraph("The loads BUCKLE the shaft.", "bad")
 
 
 def _requirements(solution: Solution, units: Units) -> Table:
@@ -150,8 +171,8 @@ def _requirement(requirement: Requirement, units: Units) -> tuple[Any, ...]:
     return (
         requirement.label,
         f"{'≥' if requirement.minimum else '≤'}\N{NO-BREAK SPACE}{units.show(requirement.required, kind)}",
-        Quantity(requirement.actual, kind),
-        Quantity(requirement.margin, "change"),
+        "no bound" if requirement.actual == math.inf else Quantity(requirement.actual, kind),
+        Quantity(_shown_margin(requirement), "change"),
         _UNJUDGED if requirement.passed is None else _RESULTS[requirement.passed],
     )
 
@@ -163,20 +184,18 @@ def _key_figures(solution: Solution, units: Units) -> Paragraph:
     figures = [f"Mass {units.show(solution.mass_kg, 'mass')}{without and f' without {without}'}."]
     if "modal" in results and (bending := results["modal"].first("bending")):
         figures.append(f"First bending frequency {units.show(bending.frequency_Hz, 'frequency')}.")
-    rotor = results["rotor"].to_dict() if "rotor" in results else {}
-    criticals = rotor.get("critical_speeds", ())
-    if speeds := [
-        found["speed_rpm"] for found in criticals if found["excited"] or found["whirl"] == "forward"
-    ]:
+    rotor = results.get("rotor")
+    criticals = rotor.critical_speeds if rotor else ()
+    if speeds := [found.speed_rpm for found in criticals if found.excited or found.whirl == "forward"]:
         figures.append(f"First critical speed {units.show(min(speeds), 'rpm')}.")
-    onset, speed = rotor.get("instability_onset_rpm"), solution.case.loads.speed or 0.0
+    onset, speed = rotor.instability_onset_rpm if rotor else None, solution.case.loads.speed or 0.0
     unstable = onset is not None and onset <= units.convert(speed, "speed")
     if onset is not None:
         below = f", BELOW the operating {units.show(speed, 'speed')}" if unstable else ""
         figures.append(f"Unstable from {units.show(onset, 'rpm')}{below}.")
     life = results["fatigue"].measures().get("min_fatigue_life") if "fatigue" in results else None
     if life is not None and math.isfinite(life):
-        figures.append(f"Fatigue life {units.show(life, 'cycles')}.")
+        figures.append(f"Fatigue life {units.show(life, 'life')}.")
     return Paragraph(" ".join(figures), "bad" if unstable else "plain")
 
 

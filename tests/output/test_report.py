@@ -12,7 +12,7 @@ from PIL import Image
 
 import shaftfe
 from shaftfe.case import example_text
-from shaftfe.output import html, inputs
+from shaftfe.output import html, inputs, present
 from shaftfe.output.units import Units
 
 AWKWARD = '=1+1 <script>alert("x")</script>\n</title> $\\bad$ {{ 7*7 }} &amp; 軸'
@@ -110,3 +110,14 @@ def test_a_narrower_run_leaves_nothing_of_the_wider_one(hybrid, tmp_path):
     written = shaftfe.run(hybrid.case, "static").write(tmp_path)
     assert not list(tmp_path.rglob("buckling*"))
     assert set(written) == set(tmp_path.rglob("[!.]*.*"))
+
+
+def test_the_stresses_name_the_loads_that_they_are_for():
+    """Only the joint study takes a bending moment."""
+    for loads, words in (
+        ({"loads.torque": None, "loads.bending_moment": 100.0}, "under 1 N·m"),
+        ({"loads.axial_force": -500.0}, "under 2030 N·m and 500 N of compression"),
+    ):
+        results = shaftfe.run(shaftfe.with_values(shaftfe.load_example("hybrid"), loads), "static")
+        (figure,) = present.section("static", results.static, results.case, Units()).figures
+        assert words in figure.caption.replace("\xa0", " ")

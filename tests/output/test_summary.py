@@ -1,6 +1,7 @@
 """What the summary says first, and what it never leaves out."""
 
 import re
+import shutil
 
 import pytest
 
@@ -107,3 +108,37 @@ def test_imperial_display_converts_the_summary_but_not_the_data(hybrid):
     assert not re.search(r"(N·m|kg|mm)\b(?! \[)", text)
     with pytest.raises(shaftfe.InputError, match="imperial"):
         hybrid.summary(units="cgs")
+
+
+@pytest.mark.parametrize(
+    ("only", "values", "finding"),
+    [
+        ("static", {"loads__torque": None, "loads__axial_force": 5e5}, "can carry no torque: ply 1"),
+        ("spin", {"loads__speed": "100000 rpm"}, "together BREAK the tube"),
+        ("rotor", {"loads__axial_force": -2e5}, "The loads BUCKLE the shaft"),
+    ],
+)
+def test_a_pass_does_not_hide_a_failure_under_the_other_loads(only, values, finding):
+    results = solved("supercritical", only, requirements__max_mass=100.0, **values)
+    assert re.search(rf"PASSES 1 of 1 .* But the shaft does not stand .*{finding}", opening(results))
+    assert "stable from 0" not in prose(results)
+
+
+def test_a_count_and_a_boundless_whirl_are_given_no_percentage():
+    limits = {"requirements__max_whirl_amplitude": "2 mm", "requirements__critical_speeds_below": 0}
+    text = prose(solved("supercritical", "rotor", loads__speed="30000 rpm", **limits))
+    assert "Governing: whirl amplitude." in text
+    assert "≤ 2 mm no bound – FAILS Critical speeds passed ≤ 0 4 – FAILS" in text
+
+
+def test_formulas_for_thin_tubes_are_only_named_for_a_solid_shaft():
+    results = solved("two_discs", "static", materials__steel__yield_strength=3e8, tube__thickness=0.007)
+    assert any(check.unsafe and check.method == "Membrane theory" for check in results.checks)
+    assert "Outside validity: Membrane theory." in prose(results)
+    assert "unsafe" not in prose(results)
+
+
+@pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
+def test_a_comparison_that_could_not_be_made_is_a_warning():
+    results = shaftfe.run(shaftfe.load_example("two_discs"), "static,buckling", compare="calculix")
+    assert re.search("Warnings .* CalculiX did not check static and buckling.* thick", prose(results))

@@ -51,13 +51,18 @@ def draw_bond_lines(end: JointEnd, units: Units, figure: matplotlib.figure.Figur
         for bond in end.bonds:
             table, colour = bond.table, _BOND_COLOURS[bond.side]
             s = units.convert(table.s, "length")
-            label = f"{bond.side.capitalize()} bond, " if len(end.bonds) > 1 else "Bond, "
+            label = f"{bond.side.capitalize()} bond, " if len(end.bonds) > 1 else ""
             shear_axes.plot(
-                s, units.convert(table.shear.max(axis=1), "stress"), color=colour, label=label + "solid"
+                s,
+                units.convert(table.shear.max(axis=1), "stress"),
+                color=colour,
+                label=f"{label}finite elements".capitalize(),
             )
             if table.shear_lag is not None:
                 lag = units.convert(table.shear_lag, "stress")
-                shear_axes.plot(s, lag, "--", color=colour, linewidth=0.9, label=label + "shear lag")
+                shear_axes.plot(
+                    s, lag, "--", color=colour, linewidth=0.9, label=f"{label}shear-lag formula".capitalize()
+                )
             _draw_peel(peel_axes, s, table.least_peel.min(axis=1), table.most_peel.max(axis=1), colour, units)
     overlap = units.convert(joint.overlap, "length")
     near = min(units.convert(12 * joint.bond_thickness, "length"), overlap / 4)

@@ -27,7 +27,7 @@ _SUPPORTS_DRAWN = 5
 _SUPPORT_COLOURS = COLOURS[1:]
 
 
-def mode_name(mode: int, whirl: str) -> str:
+def _mode_name(mode: int, whirl: str) -> str:
     """Such as 2F."""
     return f"{mode}{whirl[0].upper()}"
 
@@ -68,7 +68,7 @@ def stability_figure(result: RotorResult) -> Figure:
         axes, laws = canvas.subplots(2, 1, sharex=True, height_ratios=(3, 1))
         overtaken = [branch for branch in result.campbell.branches if _overtaken(branch, speeds)]
         for index, branch in enumerate(overtaken):
-            label = mode_name(branch.mode, "forward") if index < 10 else None
+            label = _mode_name(branch.mode, "forward") if index < 10 else None
             axes.plot(speeds, branch.log_decrement, "-" if index < len(COLOURS) else "--", label=label)
         sizes = [max(np.nanmax(np.abs(branch.log_decrement)), 1e-4) for branch in overtaken] or [1.0]
         if max(sizes) > 10 * min(sizes):
@@ -87,8 +87,8 @@ def stability_figure(result: RotorResult) -> Figure:
         _legend(canvas)
 
     caption = (
-        f"Stability map. Above: the forward modes under the {LAW_NAMES[stability.damping_law]} law; one "
-        "grows where its log decrement is negative. Below: each law's stable speeds, in green."
+        f"Stability map. Above: the forward modes (F) under the {LAW_NAMES[stability.damping_law]} law. "
+        "A mode grows where its log decrement is negative. Below: each law's stable speeds, in green."
     )
     return Figure("rotor_stability", caption, draw, 4.8)
 
@@ -110,7 +110,7 @@ def response_figure(result: RotorResult, curves: ResponseCurves, units: Units) -
                 _plot_phase(phase, speeds, curves.supports_m[:, index, 0], **style)
         for axes in (amplitude, force):
             _limit_decades(axes)
-            axes.axvline(result.speed_rpm, color=INK, lw=1, ls=":")
+            _mark_speeds(axes, result, labelled=False)
         _mark_speeds(phase, result)
         amplitude.set_ylabel(units.label("Amplitude", "length"))
         phase.set(ylabel="Phase (°)", ylim=(-285, 105), yticks=(-270, -180, -90, 0, 90))
@@ -119,7 +119,7 @@ def response_figure(result: RotorResult, curves: ResponseCurves, units: Units) -
 
     caption = (
         "Steady response to unbalance, zero to peak. The shaft's phase is taken where it whirls most at the "
-        "operating speed. A peak that nothing damps is cut off, and beyond the onset none is reached."
+        "operating speed. An undamped peak is cut off. An unstable shaft never settles to this response."
     )
     return Figure("rotor_response", caption, draw, 5.8)
 
@@ -156,14 +156,15 @@ def modes_figure(modes: Sequence[Whirl], units: Units) -> Figure:
             colour = ORANGE if mode.whirl == "backward" else BLUE
             axes.plot(x, (lateral * instant).real @ axis / radii.max(), color=colour)
             frequency = units.show(mode.frequency_Hz, "frequency")
-            axes.set(title=f"{mode_name(mode.mode, mode.whirl)}: {frequency}", yticks=[0], yticklabels=[""])
+            axes.set(title=f"{_mode_name(mode.mode, mode.whirl)}: {frequency}", yticks=[0], yticklabels=[""])
             axes.margins(x=0)
         for axes in grid[len(modes) :]:
             axes.set_visible(False)
         canvas.supxlabel(units.label("Position", "length"), fontsize="medium")
 
     caption = (
-        "Whirl modes at the operating speed: the axis at one instant, and in grey the space that it sweeps."
+        "Forward (F) and backward (B) whirl modes at the operating speed: the axis at one instant, and in "
+        "grey the space that it sweeps."
     )
     return Figure("rotor_modes", caption, draw, 0.6 + 1.05 * rows)
 
@@ -207,11 +208,11 @@ def _overtaken(branch: Branch, speeds: Array) -> bool:
     return bool(np.any((branch.frequency_Hz <= speeds / 60 * 1.001) & (branch.forward_share > 0.499)))
 
 
-def _mark_speeds(axes: Any, result: RotorResult) -> None:
-    axes.axvline(result.speed_rpm, color=INK, lw=1, ls=":", label="Operating speed")
+def _mark_speeds(axes: Any, result: RotorResult, labelled: bool = True) -> None:
+    axes.axvline(result.speed_rpm, color=INK, lw=1, ls=":", label="Operating speed" if labelled else None)
     if result.instability_onset_rpm:
         span = (result.instability_onset_rpm, result.searched_up_to_rpm)
-        axes.axvspan(*span, color=RED, alpha=0.08, lw=0, label="Unstable")
+        axes.axvspan(*span, color=RED, alpha=0.08, lw=0, label="Unstable" if labelled else None)
 
 
 def _plot_phase(axes: Any, speeds: Array, amplitudes: Array, color: str, **style: Any) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from shaftfe.analysis.fatigue.results import TORQUE, Curve, FatigueResult, Place
 from shaftfe.case import Case
 from shaftfe.output.csv_file import Rows
-from shaftfe.output.document import Block, Column, Facts, Figure, Paragraph, Quantity, Section, Table
+from shaftfe.output.document import Block, Column, Facts, Figure, Paragraph, Section, Table
 from shaftfe.output.figures.style import BLUE, INK, RED
 from shaftfe.output.units import Units
 
@@ -29,14 +29,14 @@ def section(result: FatigueResult, case: Case, units: Units) -> Section:
     details = [figure, _places(result), _curves(result, units)]
     if critical.life_cycles is None:
         return Section("Fatigue", [Paragraph("No life: the duty loads no stress that has a curve.")], details)
-    life = f"{units.show(_rounded(critical.life_cycles), 'cycles')}, {_FLAGS[critical.extrapolated]}"
+    life = f"{units.show(critical.life_cycles, 'life')}, {_FLAGS[critical.extrapolated]}"
     if result.mesh_error is not None:
         life += f" (mesh error {units.show(result.mesh_error, 'percent')})"
     position = "" if critical.position_m is None else f", x = {units.show(critical.position_m, 'length')}"
     facts = Facts(
         [
             ("Median life", life if critical.extrapolated is False else Paragraph(life, "caution")),
-            ("Passes of the duty", Quantity(_rounded(1 / critical.damage), "number")),
+            ("Passes of the duty", units.show(1 / critical.damage, "number", 3)),
             ("Critical place", _where(critical) + position),
             ("Mean-stress correction", _CORRECTIONS[result.mean_stress]),
         ]
@@ -47,11 +47,6 @@ def section(result: FatigueResult, case: Case, units: Units) -> Section:
 def csv_tables(result: FatigueResult, case: Case) -> Mapping[str, Rows]:
     document = result.to_dict()
     return {"fatigue_places": document["places"], "fatigue_blocks": document["blocks"]}
-
-
-def _rounded(cycles: float) -> float:
-    """More digits of a life would mean nothing."""
-    return float(f"{cycles:.3g}")
 
 
 def _kind(curve: Curve) -> str:
@@ -77,12 +72,12 @@ def _blocks(place: Place) -> Table:
         Column("Amplitude", kind, 3),
         Column("Mean", kind, 3),
     ]
-    columns += [Column("Life", "number"), Column("Damage", "percent")]
+    columns += [Column("Life", "life"), Column("Damage", "share", 3)]
     rows = [
         (
             block.name,
             *(block.cycles, block.amplitude, block.mean * (abs(block.mean) > 1e-6 * block.amplitude)),
-            None if block.harmless else _rounded(block.cycles_to_failure),
+            None if block.harmless else block.cycles_to_failure,
             block.damage / place.damage,
         )
         for block in place.blocks
@@ -91,9 +86,9 @@ def _blocks(place: Place) -> Table:
 
 
 def _places(result: FatigueResult) -> Block:
-    columns = [Column("Place"), Column("x", "length"), Column("Life", "cycles"), Column("Data")]
+    columns = [Column("Place"), Column("x", "length"), Column("Life", "life"), Column("Data")]
     rows = [
-        (_where(place), place.position_m, _rounded(place.life_cycles), _FLAGS[place.extrapolated])
+        (_where(place), place.position_m, place.life_cycles, _FLAGS[place.extrapolated])
         if place.life_cycles
         else (_where(place), place.position_m, None, "no damage")
         for place in result.places

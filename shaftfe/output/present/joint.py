@@ -32,7 +32,7 @@ def section(result: JointResult, case: Case, units: Units) -> Section:
         place = "Both ends" if result.alike else f"{end.end.capitalize()} end"
         summary += [Facts([(place, end.description), *_facts(end, units)]), *_capacities(end)]
         details += [*_figures(end, place, units), _bonds(end, place), _plies(end, place, units)]
-        details.append(_closed_forms(end, units))
+        details.append(_closed_forms(end, place))
     return Section("Bonded joints", summary, details)
 
 
@@ -118,17 +118,22 @@ def _figures(end: JointEnd, place: str, units: Units) -> Iterator[Figure]:
     shaped = end.field.solid.mesh.shape.sectors is not None
     caption = f"{place}: the joint's section, with the wall stretched, and its mesh at the sleeve's tip."
     yield Figure(f"{name}_section", caption, partial(joint_figures.draw_section, end, units), 2.9)
-    worst = ", the greatest around the joint" if shaped or end.field.load.bending_moment else ""
+    worst = (
+        ". Around the joint, the shear is the greatest, and the band spans the peel"
+        if shaped or end.field.load.bending_moment
+        else ""
+    )
     caption = f"{place}: stresses on the mid-surface of the bond{worst}."
     yield Figure(f"{name}_bond_line", caption, partial(joint_figures.draw_bond_lines, end, units), 4.4)
     if shaped:
-        caption = f"{place}: the bond's stresses around the section, the greatest along the overlap."
+        caption = f"{place}: the bond's stresses around the section. "
+        caption += "Along the overlap, the shear is the greatest, and the band spans the peel."
         yield Figure(f"{name}_around", caption, partial(joint_figures.draw_around, end, units), 3.2)
 
 
 def _bonds(end: JointEnd, place: str) -> Table:
     names = ("Shear at the tube's end", "Shear at the sleeve's tip", "Peak peel", "Peak compression")
-    columns = [Column("Bond"), *(Column(name, "stress", 3) for name in names), Column("Torque", "percent")]
+    columns = [Column("Bond"), *(Column(name, "stress", 3) for name in names), Column("Torque", "share", 3)]
     rows = [
         (
             bond.side,
@@ -150,7 +155,7 @@ def _plies(end: JointEnd, place: str, units: Units) -> Table:
     )
 
 
-def _closed_forms(end: JointEnd, units: Units) -> Facts:
+def _closed_forms(end: JointEnd, place: str) -> Table:
     forms = end.closed_forms
     values = {
         "Useful overlap (shear lag, round lap)": Quantity(forms.useful_overlap_m, "length"),
@@ -158,7 +163,8 @@ def _closed_forms(end: JointEnd, units: Units) -> Facts:
         "Bond's ductile limit (estimate)": Quantity(forms.ductile_limit_Nm, "torque"),
         "Bond's fully plastic bound": Quantity(forms.plastic_bound_Nm, "torque"),
     }
-    return Facts([(name, value) for name, value in values.items() if value.value is not None])
+    rows = [(name, value) for name, value in values.items() if value.value is not None]
+    return Table([Column("Quantity"), Column("Value")], rows, f"{place}: closed forms")
 
 
 def _bond_rows(end: JointEnd, bond: BondStress, case: Case) -> Iterator[dict[str, float | None]]:

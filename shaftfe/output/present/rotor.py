@@ -94,13 +94,13 @@ def _facts(result: RotorResult, units: Units) -> Iterator[tuple[str, str | Parag
     if result.separation_margin is not None and excited:
         nearest = min(excited, key=lambda critical: abs(critical.speed_rpm - result.speed_rpm))
         passed = sum(critical.speed_rpm < result.speed_rpm for critical in excited)
-        regime = f"supercritical, above {passed}" if passed else "subcritical"
+        regime = f"supercritical, {passed} passed" if passed else "subcritical"
         margin = units.show(result.separation_margin, "share", 3)
         yield "Separation", f"{margin} from {units.show(nearest.speed_rpm, 'rpm')} ({regime})"
-    modes = (
-        f"{units.number(m.frequency_Hz, 'frequency')} {m.whirl[0].upper()}" for m in result.whirl_at_speed[:6]
-    )
-    yield "Whirl, Hz", ", ".join(modes)
+    for whirl in dict.fromkeys(mode.whirl for mode in result.whirl_at_speed[:_DRAWN]):
+        modes = (mode for mode in result.whirl_at_speed[:_DRAWN] if mode.whirl == whirl)
+        frequencies = ", ".join(units.number(mode.frequency_Hz, "frequency") for mode in modes)
+        yield f"{whirl.capitalize()} whirl", f"{frequencies} Hz"
     if result.torsional:
         frequencies = ", ".join(units.number(mode.frequency_Hz, "frequency") for mode in result.torsional)
         yield "Torsion", f"{frequencies} Hz (twist {result.torsional[0].twist})"
@@ -116,12 +116,17 @@ def _facts(result: RotorResult, units: Units) -> Iterator[tuple[str, str | Parag
             Paragraph(f"{text[0]} at speed, {text[1]} on the way", "plain" if highest is not None else "bad"),
         )
         if forces := [support.force_N for support in result.response.at_speed.supports]:
-            yield "Bearing force", f"{units.show(max(forces), 'force', 3)} at speed, on the most loaded"
+            yield (
+                "Bearing force",
+                f"{units.show(max(forces), 'force', 3)} at speed, on the most loaded support",
+            )
 
 
 def _stability(result: RotorResult, units: Units) -> Paragraph:
     stability, onset = result.stability, result.instability_onset_rpm
     searched = units.show(result.searched_up_to_rpm, "rpm")
+    if result.buckled:
+        return Paragraph("none: the loads buckle the shaft, and the other values are for it unloaded", "bad")
     if stability is None:
         return Paragraph(f"not judged: no damping_ratio is given (speeds searched: 0 to {searched})", "quiet")
     law = f"{LAW_NAMES[stability.damping_law]} law"
@@ -186,7 +191,9 @@ def _response_blocks(result: RotorResult, response: Response, units: Units) -> I
         Column("At", "length"),
     ]
     columns += [Column("Largest at a support", "length", 3), Column("Bearing force", "force", 3)]
-    rows = [_peak_row("Operating speed", response.at_speed), *(_peak_row("Peak", p) for p in response.peaks)]
+    onset = result.instability_onset_rpm or np.inf
+    points = [("Operating speed", response.at_speed), *(("Peak", peak) for peak in response.peaks)]
+    rows = [_peak_row(name + " (unstable)" * bool(p.speed_rpm > onset), p) for name, p in points]
     yield Table(columns, rows, "The steady response at the operating speed and at its peaks")
     columns = [Column("Support"), Column("Position", "length"), Column("Amplitude", "length", 3)]
     columns += [Column("Phase", "angle", 3), Column("Force", "force", 3)]

@@ -27,11 +27,19 @@ _SIGNS = (
 
 def section(result: SpinResult, case: Case, units: Units) -> Section:
     show = partial(units.show, kind="frequency")
-    facts = [("Hoop stress", units.show(result.hoop_stress_Pa, "stress"))]
-    for mode in {mode.kind: mode for mode in reversed(result.modes)}.values():
+    facts = []
+    for _, mode in sorted({mode.kind: mode for mode in reversed(result.modes)}.items()):
         loaded = f"{show(mode.loaded_Hz)} loaded; " if result.torque_Nm or result.axial_force_N else ""
         waves = f"{show(mode.forward_Hz)} forward, {show(mode.backward_Hz)} backward"
         facts.append((f"First {mode.kind}", loaded + waves))
+    facts.append(("Hoop stress", units.show(result.hoop_stress_Pa, "stress")))
+    if result.failure_index is not None:
+        facts.append(
+            (
+                "Failure index",
+                f"{units.show(result.failure_index, 'number', 3)} with the loads; failure is at 1",
+            )
+        )
     columns = [
         Column("Mode"),
         *(Column(name, "frequency") for name in ("Unloaded", "Loaded", "Forward", "Backward")),
@@ -49,7 +57,7 @@ def section(result: SpinResult, case: Case, units: Units) -> Section:
     )
     figures = [Figure("spin_waves", caption, partial(_draw, result, units))] if result.speed else []
     title = f"Spinning shell at {units.show(result.speed, 'speed')}"
-    return Section(title, [Facts(sorted(facts))], [*details, *figures])
+    return Section(title, [Facts(facts)], [*details, *figures])
 
 
 def csv_tables(result: SpinResult, case: Case) -> Mapping[str, Rows]:

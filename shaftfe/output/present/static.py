@@ -74,9 +74,10 @@ def _failures(result: StaticResult, case: Case) -> Block:
         for name, failure in failures.items()
         if failure
     ]
+    fibrous = _has_fibres(result.ply_stresses, case)
     if not rows:
-        return Paragraph("Strength is not known: give every material of the wall its strengths.", "quiet")
-    fibrous = any(isinstance(material, PlyMaterial) for material in case.materials.values())
+        keys = "its strengths" if fibrous else "its yield_strength"
+        return Paragraph(f"Strength is not known: give every material of the wall {keys}.", "quiet")
     criterion = f" ({_CRITERIA.get(result.criterion, result.criterion)})" if fibrous else ""
     columns = [
         Column("Torque"),
@@ -105,21 +106,36 @@ def _stresses(result: StaticResult, case: Case, units: Units) -> list[Block]:
     stresses = result.ply_stresses
     if not stresses:
         return blocks
-    loads = case.loads
-    loaded = loads.torque or loads.axial_force or loads.bending_moment or loads.temperature_change
-    caption = f"Largest ply stresses in the free length, under {'the loads' if loaded else '1 N·m'}"
+    fibrous = _has_fibres(stresses, case)
+    caption = f"Largest {'ply ' * fibrous}stresses in the free length, under {_loads(case, units)}"
+    names = ("Fibre", "Transverse", "Shear") if fibrous else ("Axial", "Hoop", "Shear")
     if len(stresses) > 1:
-        blocks.append(Figure("static_ply_stresses", f"{caption}.", partial(_draw, stresses, units), 2.8))
+        blocks.append(
+            Figure("static_ply_stresses", f"{caption}.", partial(_draw, stresses, names, units), 2.8)
+        )
     if len(stresses) > _TABULATED:
         worst = sorted(stresses, key=lambda s: (s.failure_index or 0, abs(s.fibre_Pa)))[-_TABULATED:]
         caption += f" (the {_TABULATED} most loaded of {len(stresses)} plies; the CSV file has all)"
         stresses = tuple(sorted(worst, key=lambda s: (s.segment, s.ply)))
-    return [*blocks, _stress_table(stresses, caption, case)]
+    return [*blocks, _stress_table(stresses, names, caption, case)]
 
 
-def _stress_table(stresses: Sequence[PlyStress], caption: str, case: Case) -> Table:
+def _has_fibres(stresses: Sequence[PlyStress], case: Case) -> bool:
+    return any(isinstance(case.materials[s.material], PlyMaterial) or s.angle_deg for s in stresses)
+
+
+def _loads(case: Case, units: Units) -> str:
+    """Those that the static analysis applies. It takes no bending moment, temperature or speed."""
+    torque, force = case.loads.torque, case.loads.axial_force
+    loads = [units.show(torque, "torque")] if torque else []
+    if force:
+        loads.append(f"{units.show(abs(force), 'force')} of {'tension' if force > 0 else 'compression'}")
+    return " and ".join(loads) or "1 N·m"
+
+
+def _stress_table(stresses: Sequence[PlyStress], names: Sequence[str], caption: str, case: Case) -> Table:
     columns = [Column("Wall"), Column("Ply"), Column("Material"), Column("Angle", "angle")]
-    columns += [Column(name, "stress", 3) for name in ("Fibre", "Transverse", "Shear")]
+    columns += [Column(name, "stress", 3) for name in names]
     rows = [
         (
             _wall(s, case),
@@ -133,15 +149,14 @@ def _stress_table(stresses: Sequence[PlyStress], caption: str, case: Case) -> Ta
 
 
 def _without_round_off(*stresses: float) -> list[float]:
-    return [stress if abs(stress) > 1e-4 * max(map(abs, stresses)) else 0.0 for stress in stresses]
+    return [stress if abs(stress) > 1e-3 * max(map(abs, stresses)) else 0.0 for stress in stresses]
 
 
-def _draw(stresses: Sequence[PlyStress], units: Units, figure: matplotlib.figure.Figure) -> None:
+def _draw(
+    stresses: Sequence[PlyStress], names: Sequence[str], units: Units, figure: matplotlib.figure.Figure
+) -> None:
     values = units.convert(np.array([(s.fibre_Pa, s.transverse_Pa, s.shear_Pa) for s in stresses]), "stress")
-    panels = [
-        (units.label(name, "stress"), v)
-        for name, v in zip(("Fibre", "Transverse", "Shear"), values.T, strict=True)
-    ]
+    panels = [(units.label(name, "stress"), v) for name, v in zip(names, values.T, strict=True)]
     if any(s.failure_index is not None for s in stresses):
         panels.append(("Failure index", np.array([s.failure_index or 0.0 for s in stresses])))
     plots = figure.subplots(1, len(panels), sharey=True)
