@@ -17,7 +17,8 @@ from shaftfe.case import limits
 from shaftfe.case.base import Reading, Table, spellings
 from shaftfe.case.fields import is_list, locate
 from shaftfe.case.messages import faults_of
-from shaftfe.case.text import folded, printable, read_text, refuse, shown, suggestion, tidy
+from shaftfe.case.text import folded, printable, refuse, shown, suggestion, tidy
+from shaftfe.case.text_file import read_text
 from shaftfe.errors import CaseError, Fault
 
 T = TypeVar("T")

@@ -1,52 +1,28 @@
-"""Dotted keys such as `tube.plies.3.angle`: what they name, and changing the value there."""
+"""Dotted keys such as `tube.plies.3.angle`: what they name, and the value there."""
 
 from __future__ import annotations
 
 import re
-import tomllib
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
 from typing import Any, get_args, get_origin
 
 from shaftfe.case import units
-from shaftfe.case.base import Reading, Table, spellings
+from shaftfe.case.base import Table, spellings
 from shaftfe.case.case import Case
-from shaftfe.case.csv_table import table_rows
-from shaftfe.case.fields import Quantity, Spread, is_list, parts_of
-from shaftfe.case.layup import parse_layup
+from shaftfe.case.fields import Quantity, parts_of
 from shaftfe.case.text import folded, printable, refuse, suggestion, tidy
 from shaftfe.case.tube import Wall
-from shaftfe.errors import CaseError, Fault
-
-_TEXT_KEYS = ("title", "layup", "source")
-_NONE_IS_A_VALUE = ("material", "mean_stress")
-"""Everywhere else, the text "none" removes the key."""
-
-
-def with_values(case: Case, values: Mapping[str, Any]) -> Case:
-    """A validated copy of `case` with other values at dotted keys.
-
-    A value is text as on the command line ("2 m"), an SI number, or None to remove the key. Lists count
-    from 1.
-    """
-    reading = Reading(doubts=list(case.file_doubts))
-    try:
-        data = changed(case, values, reading)
-        return Case.read(data, replace(reading, materials=material_names(data))).read_from(
-            case.source, reading
-        )
-    except CaseError as error:
-        raise CaseError(*error.faults, source=case.source) from None
+from shaftfe.errors import CaseError
 
 
 def kind_of(key: str) -> units.Kind | None:
     """The kind of quantity at a dotted key, or None for text, counts and tables. Refuses an unknown key."""
     annotation: Any = Case
     try:
-        for step in _steps(key):
-            if not step.isdigit() or _is_named(annotation):
-                annotation = _inner(annotation, step)[1]
+        for step in steps_of(key):
+            if not step.isdigit() or is_named(annotation):
+                annotation = member(annotation, step)[1]
     except CaseError as error:
         raise refuse(error.faults[0].problem, error.faults[0].mend, printable(key)) from None
     return kind_in(annotation)
@@ -56,13 +32,13 @@ def value_at(case: Case, key: str) -> Any:
     """The value at a dotted key. Plies and diameters can be read however the tube was given."""
     kind_of(key)
     value: Any = case
-    for step in _steps(key):
+    for step in steps_of(key):
         if isinstance(value, tuple) and not step.isdigit() and len(value) == 1:
             value = value[0]
         if isinstance(value, tuple) and step.isdigit() and 1 <= int(step) <= len(value):
             value = value[int(step) - 1]
-        elif isinstance(value, Mapping) and _match(step, value) in value:
-            value = value[_match(step, value)]
+        elif isinstance(value, Mapping) and as_spelt(step, value) in value:
+            value = value[as_spelt(step, value)]
         elif isinstance(value, Table) and (name := spellings(type(value)).get(folded(step))):
             if isinstance(value, Wall) and name.endswith("_diameter"):
                 value = 2 * getattr(value, name.replace("diameter", "radius"))
@@ -77,30 +53,8 @@ def kind_in(annotation: Any) -> units.Kind | None:
     return next((part.kind for part in parts_of(annotation) if isinstance(part, Quantity)), None)
 
 
-def material_names(data: Mapping[str, Any]) -> tuple[str, ...] | None:
-    materials = data.get(_match("materials", data))
-    return tuple(map(str, materials)) if isinstance(materials, Mapping) else None
-
-
-def changed(case: Any, values: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
-    """A case, or a file's data, as a dictionary with `values` set. Untouched tables are shared."""
-    data, faults = _opened(case), []
-    # Whole walls first, so that a single ply is changed in the wall that results.
-    for key in sorted(values, key=lambda key: "plies" in map(folded, key.split(".")[:-1])):
-        try:
-            steps = _steps(key)
-            beside = {
-                folded(k.rpartition(".")[2]) for k in values if k.rpartition(".")[0] == key.rpartition(".")[0]
-            }
-            data = _Change(_parsed(steps[-1], values[key]), beside, reading).applied(data, Case, steps)
-        except CaseError as error:
-            faults += [Fault(printable(key), fault.problem, fault.mend) for fault in error.faults]
-    if faults:
-        raise CaseError(*faults)
-    return data
-
-
-def _steps(key: str) -> list[str]:
+def steps_of(key: str) -> list[str]:
+    """The parts of a dotted key. `plies[3]` is `plies.3`, and a name in quotes may hold dots."""
     steps = [
         tidy(step).strip("\"'") for step in re.findall(r'\s*"[^"]*"|[^.]+', re.sub(r"\[(\d+)\]", r".\1", key))
     ]
@@ -114,38 +68,17 @@ def _steps(key: str) -> list[str]:
     return steps
 
 
-def _parsed(name: str, value: Any) -> Any:
-    """Text from the command line: a list or table in TOML's notation, or else the text itself."""
-    if not isinstance(value, str):
-        return value
-    text = value.strip()
-    quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "\"'"
-    if quoted or folded(name) in _TEXT_KEYS:
-        return text[1:-1] if quoted else text
-    if text.startswith(("[", "{")):
-        try:
-            return tomllib.loads(f"value = {text}")["value"]
-        except (ValueError, RecursionError):
-            # The shell has eaten the quotes of ["pinned", "free"].
-            if text.startswith("[") and text.endswith("]"):
-                return [part.strip() for part in text[1:-1].split(",")]
-    return None if text.lower() == "none" and folded(name) not in _NONE_IS_A_VALUE else text
-
-
-def _opened(node: Any) -> dict[str, Any]:
-    return node.given() if isinstance(node, Table) else dict(node)
-
-
-def _match(name: str, names: Mapping[str, Any]) -> str:
+def as_spelt(name: str, names: Mapping[str, Any]) -> str:
     """`name` as it is spelt among `names`, if it is there."""
     return name if name in names else next((other for other in names if folded(other) == folded(name)), name)
 
 
-def _tables(annotation: Any) -> list[type[Table]]:
+def table_classes(annotation: Any) -> list[type[Table]]:
     return [part for part in parts_of(annotation) if isinstance(part, type) and issubclass(part, Table)]
 
 
-def _is_named(annotation: Any) -> bool:
+def is_named(annotation: Any) -> bool:
+    """Whether it is a table whose keys the user chooses, as with the materials."""
     return any(get_origin(part) is Mapping for part in parts_of(annotation))
 
 
@@ -154,129 +87,15 @@ def _annotation(table: type[Table], name: str) -> Any:
     return table.model_fields[name].rebuild_annotation()
 
 
-def _inner(annotation: Any, step: str) -> tuple[str, Any]:
+def member(annotation: Any, step: str) -> tuple[str, Any]:
     """The proper spelling of a key within a table, and the annotation of its value."""
     for part in parts_of(annotation):
         if get_origin(part) is Mapping:
             return step, get_args(part)[1]
-    tables = _tables(annotation)
+    tables = table_classes(annotation)
     for table in tables:
         if name := spellings(table).get(folded(step)):
             return name, _annotation(table, name)
     if not tables:
         raise refuse(f"There is no {printable(step)} within a single value.", "End the key before it.")
     raise refuse("This key is not known.", suggestion(step, [key for t in tables for key in t.model_fields]))
-
-
-class _Change:
-    """Sets one value, copying the tables and lists on the way to it."""
-
-    def __init__(self, value: Any, beside: set[str], reading: Reading) -> None:
-        self.value, self.beside, self.reading = value, beside, reading
-
-    def applied(self, node: Any, annotation: Any, steps: list[str]) -> Any:
-        if not steps:
-            return self.value
-        if steps[0].isdigit() and not _is_named(annotation):
-            return self.in_list(node, annotation, steps)
-        if is_list(node) and _tables(annotation):
-            if len(node) > 1:
-                mend = f"Put a number from 1 to {len(node)} before {printable(steps[0])}."
-                raise refuse(f"There are {len(node)} of these.", mend)
-            node = node[0] if node else None
-        name, inner = _inner(annotation, steps[0])
-        table = _opened(node) if isinstance(node, Table | Mapping) else {}
-        if _is_named(annotation):
-            name = _match(name, table)
-            if name not in table and len(steps) > 1 and len(self.beside) < 2 and "library" not in self.beside:
-                raise refuse(f"The case has no {printable(name)}.", suggestion(name, table, "names"))
-        else:
-            table = self.made_room(table, _tables(annotation), name, len(steps) > 1)
-        table[name] = self.applied(table.get(name), inner, steps[1:])
-        return {key: value for key, value in table.items() if value is not None}
-
-    def in_list(self, node: Any, annotation: Any, steps: list[str]) -> list[Any]:
-        tables = _tables(annotation)
-        if not any(get_origin(part) is tuple for part in parts_of(annotation)):
-            raise refuse(
-                f"This is {'a table' if tables else 'a single value'}, not a list.", "Leave the number out."
-            )
-        if isinstance(node, str) and node.lstrip().startswith("<"):
-            node = parse_layup(node)[0]
-        if is_list(node):
-            entries = list(node)
-        elif isinstance(node, str) and tables:
-            entries = [row.cells for row in table_rows(tables[0], node, self.reading)]
-        else:
-            # One value stands for both of a pair, and one angle for both ends of a steered ply.
-            copies = next((part.copies for part in parts_of(annotation) if isinstance(part, Spread)), 2)
-            entries = [] if node is None else [node] * copies
-        index = int(steps[0]) - 1
-        if not 0 <= index < len(entries) + bool(tables):
-            raise refuse(
-                f"There is no entry {steps[0]}.", f"This list has {len(entries)}, and counts from 1."
-            )
-        if index == len(entries):
-            if len(steps) > 1 and len(self.beside) < 2:
-                raise refuse(
-                    f"There is no entry {steps[0]}.", f"This list has {len(entries)}, and counts from 1."
-                )
-            entries.append(None)
-        entries[index] = self.applied(entries[index], tables[0] if tables else None, steps[1:])
-        return [entry for entry in entries if entry is not None]
-
-    def made_room(
-        self, table: dict[str, Any], classes: list[type[Table]], name: str, deeper: bool
-    ) -> dict[str, Any]:
-        """The table without the keys that `name` takes the place of."""
-        proper = {form: key for each in classes for form, key in spellings(each).items()}
-        if len({folded(key) for key in table}) == len(table):
-            table = {proper.get(folded(key), key): value for key, value in table.items()}
-        rivals = {key for each in classes for group in each.alternatives if name in group for key in group}
-        if issubclass(classes[0], Wall):
-            table = self.rewalled(table, name, deeper)
-        if self.value is None:
-            return table
-        if name == "library":
-            # Another library material must not keep the values of the one before.
-            rivals = set(table)
-        return {
-            key: value
-            for key, value in table.items()
-            if key not in rivals or folded(key) in self.beside - {name}
-        }
-
-    def rewalled(self, wall: dict[str, Any], name: str, deeper: bool) -> dict[str, Any]:
-        """A wall in the form that has the key `name`, where no choice of the user's is lost by the change."""
-        others = {key: value for key, value in wall.items() if key not in Wall.model_fields}
-        if name == "plies" and not deeper:
-            return others
-        if name == "plies" and "plies" not in wall:
-            layup = wall.get("layup")
-            angles = parse_layup(layup) if isinstance(layup, str) else (0.0,)
-            ply = {
-                "material": wall.get("material"),
-                "thickness": wall.get("ply_thickness", wall.get("thickness")),
-            }
-            return others | {"plies": [ply | {"angle": angle} for angle in angles]}
-        if name == "thickness" and "material" in self.beside:
-            return {
-                key: value
-                for key, value in wall.items()
-                if key not in {"plies", "layup", "ply_thickness"} - self.beside
-            }
-        if name == "layup":
-            plies = (
-                [_opened(ply) for ply in wall["plies"] if isinstance(ply, Table | Mapping)]
-                if is_list(wall.get("plies"))
-                else []
-            )
-            shared = {
-                wall_key: plies[0].get(key)
-                for key, wall_key in (("material", "material"), ("thickness", "ply_thickness"))
-                if plies and all(ply.get(key) == plies[0].get(key) for ply in plies)
-            }
-            return shared | {
-                key: value for key, value in wall.items() if key not in {"plies", "thickness"} - self.beside
-            }
-        return wall

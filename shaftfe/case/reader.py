@@ -10,9 +10,10 @@ from pathlib import Path
 from shaftfe.case import limits
 from shaftfe.case.base import Reading
 from shaftfe.case.case import Case
-from shaftfe.case.keys import changed, material_names
+from shaftfe.case.changes import changed, material_names
 from shaftfe.case.syntax import parse_toml
-from shaftfe.case.text import printable, read_text, refuse
+from shaftfe.case.text import printable, refuse
+from shaftfe.case.text_file import read_text
 from shaftfe.errors import CaseError, Fault, InputError
 
 

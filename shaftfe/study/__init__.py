@@ -5,7 +5,6 @@ Every worker process imports this package, so it imports nothing slow itself.
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -39,13 +38,14 @@ def sweep(
     `out` names a CSV file to write, and lets an interrupted sweep resume. `plot` names a PNG file.
     The work goes to `workers` local processes (default: all cores), or to Dask's `scheduler` or `client`.
     """
+    from shaftfe.case import as_case
     from shaftfe.study.pool import Place
     from shaftfe.study.sweeping.outputs import Outputs
     from shaftfe.study.sweeping.sweep import Sweep
 
     show = progress or _silence
     place = Place(workers, scheduler, client)
-    study = Sweep.of(_checked(case), vary, designs, only)
+    study = Sweep.of(as_case(case), vary, designs, only)
     outputs = Outputs(out, plot)
     outputs.check(study, [case, designs])
     with study.store(out, show) as store:
@@ -70,12 +70,13 @@ def optimize(
     `out` names a folder to write the design and its report to, and lets an interrupted search resume.
     The work goes to `workers` local processes (default: all cores), or to Dask's `scheduler` or `client`.
     """
+    from shaftfe.case import as_case
     from shaftfe.study.optimizing.optimum import check_destination
     from shaftfe.study.optimizing.problem import Problem
     from shaftfe.study.pool import Place
 
     show = progress or _silence
-    place, problem = Place(workers, scheduler, client), Problem.of(_checked(case))
+    place, problem = Place(workers, scheduler, client), Problem.of(as_case(case))
     if out is not None:
         check_destination(out)
     with problem.store(out, show) as store:
@@ -87,14 +88,3 @@ def optimize(
 
 def _silence(message: str) -> None:
     pass
-
-
-def _checked(case: Case | PathLike) -> Case:
-    from shaftfe.case import Case, load_case
-    from shaftfe.errors import InputError
-
-    if isinstance(case, str | os.PathLike):
-        return load_case(case)
-    if not isinstance(case, Case):
-        raise InputError(f"A study takes a Case or the path of a case file, not a {type(case).__name__}.")
-    return case

@@ -11,7 +11,7 @@ from typing import Any
 
 from shaftfe.case import Case, kind_of, units, value_at, with_values
 from shaftfe.case.base import Reading
-from shaftfe.case.keys import changed
+from shaftfe.case.changes import changed
 from shaftfe.case.layup import parse_layup
 from shaftfe.case.ranges import Values, size_of
 from shaftfe.case.text import folded, printable, refuse

@@ -16,7 +16,8 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from shaftfe.case.text import decode, printable, refuse
+from shaftfe.case.text import printable, refuse
+from shaftfe.case.text_file import decode
 from shaftfe.errors import MissingComponentError
 from shaftfe.mesh.imported import limits
 from shaftfe.mesh.imported.msh import read_msh

@@ -12,7 +12,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from shaftfe.arrays import Indices
-from shaftfe.case.text import decode, refuse, shown, tidy
+from shaftfe.case.text import refuse, shown, tidy
+from shaftfe.case.text_file import decode
 from shaftfe.errors import CaseError
 from shaftfe.mesh.imported import limits
 from shaftfe.mesh.imported.sources import beside

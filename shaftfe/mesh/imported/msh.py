@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shaftfe.arrays import Array, Indices
-from shaftfe.case.text import decode, refuse
+from shaftfe.case.text import refuse
+from shaftfe.case.text_file import decode
 from shaftfe.errors import CaseError
 from shaftfe.mesh.imported import limits
 from shaftfe.mesh.imported.surface import CUT_SHORT, NONE, ONLY_SURFACES, Surface, padded

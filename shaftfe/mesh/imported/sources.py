@@ -7,7 +7,8 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from shaftfe.case.text import decode, read_text, refuse
+from shaftfe.case.text import refuse
+from shaftfe.case.text_file import decode, read_text
 from shaftfe.errors import CaseError
 from shaftfe.mesh.imported import limits
 

@@ -1,0 +1,203 @@
+"""Changing a case's values at dotted keys, as `--set` and the studies do."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, get_origin
+
+from shaftfe.case.base import Reading, Table, spellings
+from shaftfe.case.case import Case
+from shaftfe.case.csv_table import table_rows
+from shaftfe.case.fields import Spread, is_list, parts_of
+from shaftfe.case.keys import as_spelt, is_named, member, steps_of, table_classes
+from shaftfe.case.layup import parse_layup
+from shaftfe.case.text import folded, printable, refuse, suggestion
+from shaftfe.case.tube import Wall
+from shaftfe.errors import CaseError, Fault
+
+_TEXT_KEYS = ("title", "layup", "source")
+_NONE_IS_A_VALUE = ("material", "mean_stress")
+"""Everywhere else, the text "none" removes the key."""
+
+
+def with_values(case: Case, values: Mapping[str, Any]) -> Case:
+    """A validated copy of `case` with other values at dotted keys.
+
+    A value is text as on the command line ("2 m"), an SI number, or None to remove the key. Lists count
+    from 1.
+    """
+    reading = Reading(doubts=list(case.file_doubts))
+    try:
+        data = changed(case, values, reading)
+        return Case.read(data, replace(reading, materials=material_names(data))).read_from(
+            case.source, reading
+        )
+    except CaseError as error:
+        raise CaseError(*error.faults, source=case.source) from None
+
+
+def changed(case: Any, values: Mapping[str, Any], reading: Reading) -> dict[str, Any]:
+    """A case, or a file's data, as a dictionary with `values` set. Untouched tables are shared."""
+    data, faults = _opened(case), []
+    # Whole walls first, so that a single ply is changed in the wall that results.
+    for key in sorted(values, key=lambda key: "plies" in map(folded, key.split(".")[:-1])):
+        try:
+            steps = steps_of(key)
+            set_with = {
+                folded(k.rpartition(".")[2]) for k in values if k.rpartition(".")[0] == key.rpartition(".")[0]
+            }
+            data = _Change(_parsed(steps[-1], values[key]), set_with, reading).applied(data, Case, steps)
+        except CaseError as error:
+            faults += [Fault(printable(key), fault.problem, fault.mend) for fault in error.faults]
+    if faults:
+        raise CaseError(*faults)
+    return data
+
+
+def material_names(data: Mapping[str, Any]) -> tuple[str, ...] | None:
+    materials = data.get(as_spelt("materials", data))
+    return tuple(map(str, materials)) if isinstance(materials, Mapping) else None
+
+
+def _parsed(name: str, value: Any) -> Any:
+    """Text from the command line: a list or table in TOML's notation, or else the text itself."""
+    if not isinstance(value, str):
+        return value
+    text = value.strip()
+    quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "\"'"
+    if quoted or folded(name) in _TEXT_KEYS:
+        return text[1:-1] if quoted else text
+    if text.startswith(("[", "{")):
+        try:
+            return tomllib.loads(f"value = {text}")["value"]
+        except (ValueError, RecursionError):
+            # The shell has eaten the quotes of ["pinned", "free"].
+            if text.startswith("[") and text.endswith("]"):
+                return [part.strip() for part in text[1:-1].split(",")]
+    return None if text.lower() == "none" and folded(name) not in _NONE_IS_A_VALUE else text
+
+
+def _opened(node: Any) -> dict[str, Any]:
+    return node.given() if isinstance(node, Table) else dict(node)
+
+
+class _Change:
+    """Sets one value, copying the tables and lists on the way to it.
+
+    `set_with` holds the keys of the same table that are being set too, this one among them.
+    """
+
+    def __init__(self, value: Any, set_with: set[str], reading: Reading) -> None:
+        self.value, self.set_with, self.reading = value, set_with, reading
+
+    def applied(self, node: Any, annotation: Any, steps: list[str]) -> Any:
+        if not steps:
+            return self.value
+        if steps[0].isdigit() and not is_named(annotation):
+            return self.in_list(node, annotation, steps)
+        if is_list(node) and table_classes(annotation):
+            if len(node) > 1:
+                mend = f"Put a number from 1 to {len(node)} before {printable(steps[0])}."
+                raise refuse(f"There are {len(node)} of these.", mend)
+            node = node[0] if node else None
+        name, inner = member(annotation, steps[0])
+        table = _opened(node) if isinstance(node, Table | Mapping) else {}
+        if is_named(annotation):
+            name = as_spelt(name, table)
+            if (
+                name not in table
+                and len(steps) > 1
+                and len(self.set_with) < 2
+                and "library" not in self.set_with
+            ):
+                raise refuse(f"The case has no {printable(name)}.", suggestion(name, table, "names"))
+        else:
+            table = self.without_rivals(table, table_classes(annotation), name, len(steps) > 1)
+        table[name] = self.applied(table.get(name), inner, steps[1:])
+        return {key: value for key, value in table.items() if value is not None}
+
+    def in_list(self, node: Any, annotation: Any, steps: list[str]) -> list[Any]:
+        tables = table_classes(annotation)
+        if not any(get_origin(part) is tuple for part in parts_of(annotation)):
+            raise refuse(
+                f"This is {'a table' if tables else 'a single value'}, not a list.", "Leave the number out."
+            )
+        if isinstance(node, str) and node.lstrip().startswith("<"):
+            node = parse_layup(node)[0]
+        if is_list(node):
+            entries = list(node)
+        elif isinstance(node, str) and tables:
+            entries = [row.cells for row in table_rows(tables[0], node, self.reading)]
+        else:
+            # One value stands for both of a pair, and one angle for both ends of a steered ply.
+            copies = next((part.copies for part in parts_of(annotation) if isinstance(part, Spread)), 2)
+            entries = [] if node is None else [node] * copies
+        index = int(steps[0]) - 1
+        # One table may be added to the end of a list, if it is given whole or by several of its keys.
+        adding = bool(tables) and (len(steps) == 1 or len(self.set_with) > 1)
+        if not 0 <= index < len(entries) + adding:
+            raise refuse(
+                f"There is no entry {steps[0]}.", f"This list has {len(entries)}, and counts from 1."
+            )
+        if index == len(entries):
+            entries.append(None)
+        entries[index] = self.applied(entries[index], tables[0] if tables else None, steps[1:])
+        return [entry for entry in entries if entry is not None]
+
+    def without_rivals(
+        self, table: dict[str, Any], classes: list[type[Table]], name: str, deeper: bool
+    ) -> dict[str, Any]:
+        """The table without the keys that `name` takes the place of."""
+        proper = {form: key for each in classes for form, key in spellings(each).items()}
+        if len({folded(key) for key in table}) == len(table):
+            table = {proper.get(folded(key), key): value for key, value in table.items()}
+        rivals = {key for each in classes for group in each.alternatives if name in group for key in group}
+        if issubclass(classes[0], Wall):
+            table = self.converted_wall(table, name, deeper)
+        if self.value is None:
+            return table
+        if name == "library":
+            # Another library material must not keep the values of the one before.
+            rivals = set(table)
+        return {
+            key: value
+            for key, value in table.items()
+            if key not in rivals or folded(key) in self.set_with - {name}
+        }
+
+    def converted_wall(self, wall: dict[str, Any], name: str, deeper: bool) -> dict[str, Any]:
+        """A wall in the form that has the key `name`, where no choice of the user's is lost by the change."""
+        others = {key: value for key, value in wall.items() if key not in Wall.model_fields}
+        if name == "plies" and not deeper:
+            return others
+        if name == "plies" and "plies" not in wall:
+            layup = wall.get("layup")
+            angles = parse_layup(layup) if isinstance(layup, str) else (0.0,)
+            ply = {
+                "material": wall.get("material"),
+                "thickness": wall.get("ply_thickness", wall.get("thickness")),
+            }
+            return others | {"plies": [ply | {"angle": angle} for angle in angles]}
+        if name == "thickness" and "material" in self.set_with:
+            return {
+                key: value
+                for key, value in wall.items()
+                if key not in {"plies", "layup", "ply_thickness"} - self.set_with
+            }
+        if name == "layup":
+            plies = (
+                [_opened(ply) for ply in wall["plies"] if isinstance(ply, Table | Mapping)]
+                if is_list(wall.get("plies"))
+                else []
+            )
+            shared = {
+                wall_key: plies[0].get(key)
+                for key, wall_key in (("material", "material"), ("thickness", "ply_thickness"))
+                if plies and all(ply.get(key) == plies[0].get(key) for ply in plies)
+            }
+            return shared | {
+                key: value for key, value in wall.items() if key not in {"plies", "thickness"} - self.set_with
+            }
+        return wall
