@@ -99,17 +99,23 @@ def _torque_limits(solution: Solution) -> dict[str, Limit | None]:
     results: dict[str, Any] = dict(solution.results)
     limits: dict[str, Limit | None] = {"buckling": None, "the tube's strength": None}
     if buckling := results.get("buckling"):
-        torques = buckling.positive.load, buckling.negative.load
-        limits["buckling"] = min(torques), f"the shaft buckles {_direction(*torques)}"
+        limits["buckling"] = _weaker("the shaft buckles", buckling.positive.load, buckling.negative.load)
     static = results.get("static")
     if static and static.positive and static.negative:
         torques = static.positive.torque_Nm, static.negative.torque_Nm
         first = static.positive if torques[0] <= torques[1] else static.negative
-        event = f"{failing_layer(first, solution.case)} fails {_direction(*torques)}"
-        limits["the tube's strength"] = min(torques), event
+        limits["the tube's strength"] = _weaker(f"{failing_layer(first, solution.case)} fails", *torques)
     if "joint" in results:
         for part, name in _JOINT_PARTS.items():
             limits |= _joint_limits(results["joint"], part, name)
+        # The joint study finds these two as well, even where their own analyses were not asked for.
+        shared = results["joint"].ends[0].capacities
+        for part, name, event in (
+            ("buckling", "buckling", "the shaft buckles"),
+            ("tube", "the tube's strength", "the tube fails"),
+        ):
+            if limits[name] is None and (capacity := shared.get(part)):
+                limits[name] = _weaker(event, capacity.positive.torque_Nm, capacity.negative.torque_Nm)
     elif solution.case.joints:
         limits["the joints"] = None
     return limits
@@ -117,15 +123,13 @@ def _torque_limits(solution: Solution) -> dict[str, Limit | None]:
 
 def _joint_limits(joint: JointResult, part: str, name: str) -> Iterator[tuple[str, Limit | None]]:
     for end in joint.ends:
-        capacity, place = (
-            end.capacities[part],
-            "" if joint.alike or len(joint.ends) == 1 else f" ({end.end} end)",
-        )
+        capacity = end.capacities[part]
+        place = "" if joint.alike or len(joint.ends) == 1 else f" ({end.end} end)"
         if capacity is None:
             yield name + place, None
         else:
             torques = capacity.positive.torque_Nm, capacity.negative.torque_Nm
-            yield name + place, (min(torques), f"{name}{place} fails {_direction(*torques)}")
+            yield name + place, _weaker(f"{name}{place} fails", *torques)
 
 
 def _local_peak(solution: Solution, limit: float, units: Units) -> str:
@@ -137,6 +141,10 @@ def _local_peak(solution: Solution, limit: float, units: Units) -> str:
         return ""
     torque, place = units.show(first.torque_Nm, "torque"), units.show(first.position_m, "length")
     return f" A local stress peak at x\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{place} fails sooner, at {torque}."
+
+
+def _weaker(event: str, positive: float, negative: float) -> Limit:
+    return min(positive, negative), f"{event} {_direction(positive, negative)}"
 
 
 def _direction(positive: float, negative: float) -> str:

@@ -81,13 +81,14 @@ def test_the_torque_limit_is_the_lowest_and_says_what_it_leaves_out():
 def test_a_joint_can_set_the_torque_limit():
     results = solved(
         "bonded",
-        "buckling,joint",
+        "joint",
         materials__epoxy__shear_strength=20e6,
         materials__epoxy__tensile_strength=30e6,
     )
     capacity = results.to_dict()["joint"][0]["capacities"]["bond"]
     torque = min(capacity[side]["torque_Nm"] for side in ("positive", "negative"))
     assert f"Torque limit at most {torque:.4g} N·m: the bond fails" in prose(results)
+    assert "Not assessed: the sleeve." in prose(results)
 
 
 def test_warnings_and_disagreements_qualify_a_pass():
