@@ -16,10 +16,18 @@ from shaftfe.models.shell.plan import decay_length
 from shaftfe.models.shell.sampling import BARLOW, DECAYS, Sample
 from shaftfe.models.shell.walls import Wall
 
+_GRID = 8
+
 
 def _inside(block: Block) -> Array:
     """The points of a cell at which its strains are most accurate."""
     return BARLOW if block.basis.cells.shape[1] == 9 else np.array([[1, 4, 1], [1, 1, 4]]) / 6
+
+
+def _throughout(block: Block) -> Array:
+    """A close grid of points over a cell, its edges included."""
+    grid = np.mgrid[: _GRID + 1, : _GRID + 1].reshape(2, -1) / _GRID
+    return grid if block.basis.cells.shape[1] == 9 else grid[:, grid.sum(axis=0) <= 1]
 
 
 class ImportedSamples:
@@ -49,7 +57,9 @@ class ImportedSamples:
                 near = [clearance < DECAYS for _, clearance in self._clearances(block, nodes)]
                 yield from self._at(block, nodes, np.concatenate(near))
                 continue
-            yield from self._at(block, _inside(block), self._free(block))
+            yield from self._at(block, _inside(block), self._free(block, _inside(block)))
+            if any(wall.laminate.steered for wall in block.walls):
+                yield from self._at(block, _throughout(block), self._steered_border(block))
             yield from self._at(block, nodes, np.isin(basis.cells, self._features.openings))
             radii = block.by_wall(np.linalg.norm(basis.points[basis.cells, 1:], axis=-1))
             narrower = [own < 0.995 * narrowest[wall.patch.segment] for wall, own in radii]
@@ -75,26 +85,36 @@ class ImportedSamples:
         return tuple(notes)
 
     def _clearances(self, block: Block, X: Array) -> Iterator[tuple[Wall, Array]]:
-        """Each point's distance from the nearest break, in decay lengths of its wall."""
+        """Each point's distance from the nearest break, in the decay lengths that its wall has there."""
+        breaks = np.array(self._features.breaks)
         for wall, x in block.by_wall(block.basis.mapping.F(X)[0]):
             radius = patch_radii(self._model.mesh, wall.patch)[1]
-            distance = np.abs(x[..., None] - np.array(self._features.breaks)).min(axis=-1)
-            yield wall, distance / decay_length(wall.laminate, radius, 0.5)
+            fractions = Wall.of(self._model.case, self._laminates, wall.patch, breaks).fraction
+            decays = [decay_length(wall.laminate, radius, place) for place in fractions]
+            yield wall, (np.abs(x[..., None] - breaks) / decays).min(axis=-1)
 
-    def _free(self, block: Block) -> Array:
-        """Which of each cell's inner points lie in the free length, or stand for it in a short wall."""
+    def _free(self, block: Block, X: Array) -> Array:
+        """Which of each cell's points X lie in the free length, or stand for it in a short wall."""
         return np.concatenate(
             [
                 clearance >= min(DECAYS, 0.9 * self._clearest[wall.patch.segment])
-                for wall, clearance in self._clearances(block, _inside(block))
+                for wall, clearance in self._clearances(block, X)
             ]
+        )
+
+    def _steered_border(self, block: Block) -> Array:
+        """The free points of the cells in which a steered wall's free length ends, often its worst place."""
+        free = block.by_wall(self._free(block, _throughout(block)))
+        return np.concatenate(
+            [own & ~own.all(axis=1, keepdims=True) & wall.laminate.steered for wall, own in free]
         )
 
     def _narrowest(self) -> dict[int, float]:
         """The least radius of each wall's free length."""
         least: dict[int, float] = defaultdict(lambda: np.inf)
         for block in self._model.blocks:
-            radii = np.where(self._free(block), np.hypot(*block.basis.mapping.F(_inside(block))[1:]), np.inf)
+            X = _inside(block)
+            radii = np.where(self._free(block, X), np.hypot(*block.basis.mapping.F(X)[1:]), np.inf)
             for wall, own in block.by_wall(radii):
                 least[wall.patch.segment] = min(least[wall.patch.segment], own.min())
         return least

@@ -102,6 +102,16 @@ def test_a_taper_fails_at_its_small_end(tmp_path, one_mesh, nodes):
     assert own.positive.position_m > 0.19
 
 
+@pytest.mark.parametrize("along", [6, 10, 14])
+def test_a_steered_wall_is_judged_where_its_free_length_ends(tmp_path, one_mesh, along):
+    """That place falls anywhere within a long element."""
+    file = write_inp(tmp_path, *revolved([(0, 40), (1000, 40)], along=along, around=10))
+    case = carbon(file, **{"tube.length": 1.0, "tube.layup": "[<45|15>/<-45|-15>]s"})
+    own, wanted = (solve(one, "static").results["static"].positive for one in (case, without_file(case)))
+    assert own.torque_Nm == pytest.approx(wanted.torque_Nm, 0.02)
+    assert own.position_m == pytest.approx(wanted.position_m, abs=0.01)
+
+
 def test_the_bonded_sample_against_the_bonded_shell(one_mesh):
     """Its bond cannot slip, so it is a little stiffer."""
     case = sample("bonded_end")
