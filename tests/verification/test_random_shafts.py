@@ -33,6 +33,18 @@ def test_the_failure_torques_mesh_error_is_honest(name):
     assert list(faults(record)) == []
 
 
+def test_a_short_wave_that_only_just_governs_is_resolved():
+    record = examine(load_case(CASES / "short_rings_in_compression.toml"), ["buckling"])
+    assert len(record["values"]) == 3 and all(map(honest, record["values"]))
+
+
+@pytest.mark.slow
+def test_a_short_wave_is_found_that_three_times_the_elements_would_not_show():
+    """Two waves buckle this shaft at 11,681 N on any mesh of up to 224 elements along."""
+    force = solve(random_case(6, 45), ["buckling"]).results["buckling"].compression
+    assert force.waves > 2 and force.load < 0.99 * 11_681
+
+
 def test_the_shafts_cover_the_range():
     cases = [random_case(0, number) for number in range(150)]
     tubes = [case.segments[0] for case in cases]

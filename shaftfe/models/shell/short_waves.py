@@ -17,7 +17,10 @@ from shaftfe.case import Case
 from shaftfe.laminate import Laminate
 
 _MARGIN = 1.25
-"""Waves that are critical within this factor of the answer count as rivals."""
+"""A wall's weakest wave is a rival if it is critical within this factor of the answer."""
+
+_CLOSE = 1.05
+"""Within this factor, which is about the relation's own error, every number of waves around is a rival."""
 
 
 @dataclass(frozen=True)
@@ -93,12 +96,14 @@ class ShortWaves:
 
         The endless shell's weakest wave counts, and so does the weakest among those short enough not to
         feel the ends: a long wave that the ends stiffen must not hide a short one that they do not.
+        In compression many quite different waves buckle at nearly one load, and any of them may be lowest.
         """
         waves = Waves()
         for wall in self._walls:
             critical = loads(wall)
-            short = np.abs(wall.p) >= 6 * np.min(np.abs(wall.p))
-            for among in (critical, np.where(short, critical, np.inf)):
+            short = np.where(np.abs(wall.p) >= 6 * np.min(np.abs(wall.p)), critical, np.inf)
+            waves |= wall.waves((short == short.min(axis=0)) & (short < _CLOSE * found))
+            for among in (critical, short):
                 if among.min() < _MARGIN * found:
                     near = among <= among.min() + 0.002 * abs(among.min())
                     longest = np.min(np.where(near, np.abs(wall.p), np.inf))
