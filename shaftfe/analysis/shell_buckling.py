@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
@@ -12,7 +12,7 @@ from shaftfe.analysis.refinement import Problem, Values
 from shaftfe.analysis.shaft_results import BucklingMode
 from shaftfe.arrays import Array
 from shaftfe.fem.banded import Matrix
-from shaftfe.fem.eigen import Root, clear_below, lowest_root
+from shaftfe.fem.eigen import Pencil, Root, clear_below
 from shaftfe.fem.factor import is_definite
 from shaftfe.models.shell.fields import ShellShape
 from shaftfe.models.shell.model import ShellModel
@@ -53,8 +53,10 @@ class _Buckling(Problem[Modes]):
 
     def repeat(self, answer: Modes, model: ShellModel) -> Values:
         found: Modes = {}
-        for name, mode in answer.items():
-            found |= self._search(model, [name], [harmonic_of(model, mode.waves or 0)], {name: mode.load})
+        harmonics = {name: harmonic_of(model, mode.waves or 0) for name, mode in answer.items()}
+        for harmonic in dict.fromkeys(harmonics.values()):
+            names = [name for name in harmonics if harmonics[name] == harmonic]
+            found |= self._search(model, names, [harmonic], self.values(answer))
         return self.values(found)
 
     def values(self, answer: Modes) -> Values:
@@ -65,7 +67,7 @@ class _Buckling(Problem[Modes]):
         return rivals | Waves(around=max(mode.waves or 0 for mode in answer.values()))
 
     def _search(
-        self, model: ShellModel, names: Iterable[str], harmonics: list[int], guesses: Values
+        self, model: ShellModel, names: Collection[str], harmonics: list[int], guesses: Values
     ) -> Modes:
         """Solve the first harmonic. One factorisation then clears each other one, unless it is lower."""
         best: dict[str, tuple[int, Root]] = {}
@@ -73,22 +75,21 @@ class _Buckling(Problem[Modes]):
             K, Kg = model.stiffness(harmonic), self.geometric(model, harmonic)
             if self._held:
                 K = K + self._held * model.per_tension.at(harmonic)
-            for name in names:
-                guess = best[name][1].value if name in best else guesses.get(name)
-                if name in best and clear_below(K, Kg, self.signs[name] * best[name][1].value):
-                    continue
-                if self._held < 0 and not is_definite(K):  # on this mesh the held force alone is too much
-                    return dict.fromkeys(names, BucklingMode(0.0, harmonic, None))
-                root = self._root(model, harmonic, K, self.signs[name] * Kg, guess)
+            bounds = {name: root.value for name, (_, root) in best.items()}
+            lower = [n for n in names if n not in bounds or not clear_below(K, Kg, self.signs[n] * bounds[n])]
+            if not lower:
+                continue
+            if self._held < 0 and not is_definite(K):  # on this mesh the held force alone is too much
+                return dict.fromkeys(names, BucklingMode(0.0, harmonic, None))
+            solve = model.solver if not self._held and model.mesh.sectors == 1 else None
+            pencil = Pencil(K, Kg, solve, partial(self._forces, model, harmonic))
+            for name in lower:
+                root = pencil.lowest(self.signs[name], bounds.get(name, guesses.get(name)))
                 if harmonic == 1 and name in self._columns and model.mesh.sectors == model.mesh.around:
                     root = replace(root, value=self._columns[name])
-                if name not in best or root.value < best[name][1].value:
+                if name not in bounds or root.value < bounds[name]:
                     best[name] = harmonic, root
         return {name: _mode(model, *found) for name, found in best.items()}
-
-    def _root(self, model: ShellModel, harmonic: int, K: Matrix, B: Matrix, guess: float | None) -> Root:
-        solve = model.solver if not self._held and model.mesh.sectors == 1 else None
-        return lowest_root(K, B, guess=guess, solve=solve, product=partial(self._forces, model, harmonic))
 
     def _forces(self, model: ShellModel, harmonic: int, vector: Array) -> Array:
         forces = model.elastic_forces(harmonic, vector)

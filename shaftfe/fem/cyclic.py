@@ -15,8 +15,8 @@ from scipy import sparse
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.fem.banded import Banded, Matrix
+from shaftfe.fem.dissected import Dissected
 from shaftfe.fem.dissection import Dissection
-from shaftfe.fem.frontal import Dissected
 
 _WIDEST_BAND = 150
 """Beyond this, nested dissection beats LAPACK's banded Cholesky."""
@@ -147,7 +147,7 @@ class Reduction:
             if self._width > _WIDEST_BAND and self._places is not None:
                 self._dissection = self._dissect(product, self._places)
         if self._dissection is None:
-            return CyclicMatrix(self, self._bands(product.tocoo(), self._width))
+            return CyclicMatrix(self, self._bands(product, self._width))
         if self.sectors == 1:
             return CyclicMatrix(self, (product,))
         near, far = slice(self.size), slice(self.size, None)
@@ -173,8 +173,9 @@ class Reduction:
                 total + Banded.from_entries(extra.row, extra.col, extra.data, self.size, len(total) - 1).bands
             )
         bands = np.asfortranarray(total.real if real else total)
-        bands.T.ravel()[self._band_slots(held, len(bands))] = 0
-        bands[0, held] = diagonal
+        if len(held):
+            bands.T.ravel()[self._band_slots(held, len(bands))] = 0
+            bands[0, held] = diagonal
         return Banded(bands)
 
     def _band_slots(self, unknowns: Indices, depth: int) -> Indices:
@@ -189,18 +190,21 @@ class Reduction:
             self._masks[key] = np.concatenate([in_row[in_row >= 0], in_column.ravel()])
         return self._masks[key]
 
-    def _bands(self, product: sparse.coo_matrix, width: int) -> tuple[Array, ...]:
-        (row_turn, rows), (column_turn, columns) = (
-            np.divmod(i, self.size) for i in (product.row, product.col)
-        )
-        if np.max(rows - columns, initial=0) > width:
+    def _bands(self, product: sparse.csr_matrix, width: int) -> Array:
+        """The parts in band storage, (parts, columns, offsets below the diagonal)."""
+        turn, index = np.divmod(np.arange(product.shape[0]), self.size)
+        rows, columns = np.repeat(np.arange(len(index)), np.diff(product.indptr)), product.indices
+        offsets = index.take(rows) - index.take(columns)
+        if offsets.max(initial=0) > width:
             raise ValueError("Project the matrix with the widest band first.")
-        parts, slots = 3 if self.sectors > 1 else 1, self.size * (width + 1)
-        lower = rows >= columns
-        index = (column_turn - row_turn) % 3 * np.intp(slots) + columns * np.intp(width) + rows
-        storage = np.zeros(parts * slots, dtype=product.dtype)
-        np.add.at(storage, index[lower], product.data[lower])
-        return tuple(part.T for part in storage.reshape(parts, self.size, -1))
+        lower = np.flatnonzero(offsets >= 0)
+        rows, columns = rows.take(lower), columns.take(lower)
+        dtype = complex if self.sectors > 2 else product.dtype
+        storage = np.zeros((3 if self.sectors > 1 else 1, self.size, width + 1), dtype=dtype)
+        # A negative slot counts from the end, where the last part lies.
+        slots = ((turn.take(columns) - turn.take(rows)) * self.size + index.take(columns)) * (width + 1)
+        np.add.at(storage.ravel(), slots + offsets.take(lower), product.data.take(lower).astype(dtype))
+        return storage
 
     def _dissect(self, product: sparse.csr_matrix, places: Array) -> Dissection:
         _, first, node, sizes = np.unique(
@@ -223,14 +227,15 @@ class CyclicMatrix:
     """A sector's matrix for every harmonic: parts[0] + phase parts[1] + conj(phase) parts[2]."""
 
     reduction: Reduction
-    parts: tuple[Any, ...]
-    """Sparse matrices, or the arrays of `Banded` ones."""
+    parts: tuple[sparse.csr_matrix, ...] | Array
+    """Sparse matrices, or one array that holds each part's bands."""
 
     def at(self, harmonic: int, *, diagonal: float = 0.0, plus: sparse.spmatrix | None = None) -> Matrix:
         """One harmonic's matrix, with `plus` added. Held unknowns get `diagonal`: 1 for a stiffness."""
-        phase, total = self.reduction.phase(harmonic), self.parts[0]
-        if len(self.parts) > 1:
-            total = total + phase * self.parts[1] + np.conj(phase) * self.parts[2]
-        elif isinstance(total, np.ndarray):
-            total = total.copy(order="F")
+        phase, parts = self.reduction.phase(harmonic), self.parts
+        if isinstance(parts, np.ndarray):
+            weights = np.array([1, phase, phase.conjugate()][: len(parts)], dtype=parts.dtype)
+            total = (weights @ parts.reshape(len(parts), -1)).reshape(parts.shape[1:]).T
+        else:
+            total = parts[0] + phase * parts[1] + phase.conjugate() * parts[2] if parts[1:] else parts[0]
         return self.reduction.finished(harmonic, total, plus, diagonal)

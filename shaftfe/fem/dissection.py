@@ -10,6 +10,7 @@ from scipy import sparse
 from shaftfe.arrays import Array, Indices
 
 _LEAF_UNKNOWNS = 160
+_FAR, _NEAR, _SEPARATOR = range(3)
 
 Runs = list[tuple[slice, slice]]
 """Pairs of a range in a child's border and the range in its parent that it goes to."""
@@ -29,18 +30,19 @@ class Front:
 class Dissection:
     """An order for the unknowns of every matrix on one graph of nodes.
 
-    `places` (nodes, axes) only guides the cuts: the separators come from the graph, so ties, periodic faces
-    and collapsed elements need no care. `sizes` is the number of unknowns that each node has, in turn.
+    `places` (nodes, up to four axes) only guides the cuts: the separators come from the graph, so ties,
+    periodic faces and collapsed elements need no care. `sizes` is the number of unknowns that each node has.
     """
 
     def __init__(self, graph: sparse.spmatrix, places: Array, sizes: Indices | int) -> None:
         graph = sparse.csr_matrix(graph)
-        graph = sparse.csr_matrix((np.ones(graph.nnz, np.float32), graph.indices, graph.indptr), graph.shape)
+        graph = sparse.csr_matrix((np.ones(graph.nnz, bool), graph.indices, graph.indptr), graph.shape)
+        graph = graph + sparse.identity(len(places), dtype=bool, format="csr")
         self._places, self._sizes = places, np.broadcast_to(sizes, len(places))
         self._rank = np.empty(len(places), dtype=int)
         self._groups: list[tuple[Indices, int]] = []
         self._ranked = 0
-        self._split(np.arange(len(places)), graph)
+        self._split(np.arange(len(places)), np.array(graph.nonzero()))
         nodes = np.concatenate([group for group, _ in self._groups])
         self.order = spans((np.cumsum(self._sizes) - self._sizes)[nodes], self._sizes[nodes])
         """The unknown at each place of the new order."""
@@ -48,20 +50,25 @@ class Dissection:
         self.fronts = self._fronts(graph[nodes], self._sizes[nodes])
         del self._groups
 
-    def _split(self, nodes: Indices, graph: sparse.csr_matrix) -> None:
-        cut = _best_cut(graph, self._places[nodes]) if self._sizes[nodes].sum() > _LEAF_UNKNOWNS else None
+    def _split(self, nodes: Indices, edges: Indices) -> None:
+        """`edges` (2, n) index `nodes`, and ascend in their first row."""
+        cut = _best_cut(edges, self._places[nodes]) if self._sizes[nodes].sum() > _LEAF_UNKNOWNS else None
         if cut is None:
             self._number(nodes, 0)
             return
-        separator, *sides = cut
-        for side in sides:
-            self._split(nodes[side], graph[side][:, side])
+        starts, ends = cut.take(edges)
+        for side in (_NEAR, _FAR):
+            inside = cut == side
+            renumbered = np.cumsum(inside, dtype=edges.dtype) - 1
+            self._split(
+                nodes[inside], renumbered.take(edges.compress((starts == side) & (ends == side), axis=1))
+            )
         # In the order of its neighbours, the part of a separator that a front touches is mostly one run.
-        touching = graph[separator][:, sides[0]]
-        earliest = np.full(len(separator), len(self._rank))
-        rows = np.repeat(np.arange(len(separator)), np.diff(touching.indptr))
-        np.minimum.at(earliest, rows, self._rank[nodes[sides[0][touching.indices]]])
-        self._number(nodes[separator[np.argsort(earliest, kind="stable")]], len(sides))
+        own, neighbours = edges.compress((starts == _SEPARATOR) & (ends == _NEAR), axis=1)
+        earliest = np.full(len(nodes), len(self._rank))
+        np.minimum.at(earliest, own, self._rank[nodes[neighbours]])
+        separator = cut == _SEPARATOR
+        self._number(nodes[separator][np.argsort(earliest[separator], kind="stable")], 2)
 
     def _number(self, nodes: Indices, children: int) -> None:
         self._rank[nodes] = self._ranked + np.arange(len(nodes))
@@ -89,22 +96,29 @@ class Dissection:
         return fronts
 
 
-def _best_cut(graph: sparse.csr_matrix, places: Array) -> tuple[Indices, Indices, Indices] | None:
-    """A separator and the two sides, from halving each axis in turn.
+def _best_cut(edges: Indices, places: Array) -> Indices | None:
+    """For each node, `_SEPARATOR`, `_NEAR` or `_FAR`, from halving each axis in turn.
 
     The nodes on one side of a plane that touch the other can be a whole element thick. Grown by one layer of
-    elements, that side ends on element faces, and its rim is thin.
+    elements, that side ends on element faces, and its rim is thin. The candidates are the bits of one byte.
     """
-    near = places <= np.partition(places, (len(places) - 1) // 2, axis=0)[(len(places) - 1) // 2]
-    near = np.hstack([near, near | (graph @ near.astype(np.float32) > 0)])
-    rim = near & (graph @ (~near).astype(np.float32) > 0)
-    rims, inside = rim.sum(axis=0), near.sum(axis=0)
-    balance = (inside - rims) * (len(places) - inside)
+    count, axes = places.shape
+    firsts = np.searchsorted(edges[0], np.arange(count, dtype=edges.dtype))
+
+    def grown(sets: Array) -> Array:
+        return np.bitwise_or.reduceat(sets.take(edges[1]), firsts)
+
+    halves = places <= np.partition(places, (count - 1) // 2, axis=0)[(count - 1) // 2]
+    near = np.packbits(halves, axis=1, bitorder="little")[:, 0]
+    near |= grown(near) << axes
+    rim = near & grown(~near)
+    bits = np.unpackbits(np.stack([rim, near])[:, None], axis=1, count=2 * axes, bitorder="little")
+    rims, inside = bits.sum(axis=2, dtype=int)
+    balance = (inside - rims) * (count - inside)
     if not balance.any():
         return None
     best = np.argmin(np.where(balance > 0, (rims + 1) / np.maximum(balance, 1), np.inf))
-    rim, near = rim[:, best], near[:, best]
-    return np.flatnonzero(rim), np.flatnonzero(near & ~rim), np.flatnonzero(~near)
+    return bits[0, best] + bits[1, best]
 
 
 def spans(firsts: Indices, sizes: Indices) -> Indices:

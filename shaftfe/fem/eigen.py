@@ -55,34 +55,63 @@ def lowest_root(
     `guess` only saves time, as does `solve`, a solver for K. `product` gives K times a vector from the
     strains, which mends a root that round-off in K has moved.
     """
-    random = np.random.default_rng(0)
-    # A new shift costs a factorisation, so the dearer that is, the longer one shift is kept.
-    cheap = isinstance(K, Banded)
-    patience = 16 if cheap else 40
-    shifted = guess and (cheap or solve is None)
-    pencil = _shift_below(K, B, 0.0, guess or 0.0) if shifted else _Shifted(K, B, 0.0, solve or factorize(K))
-    load = _random_load(K, B, random)
-    for _ in range(_ATTEMPTS):
-        lanczos = Lanczos(pencil.solve, B, load)
-        if lanczos.exhausted:
-            break
-        converged = False
-        while not converged and lanczos.steps < patience:
-            lanczos.extend(2 if lanczos.steps else 4)
-            values, errors, coordinates = lanczos.ritz()
-            converged = lanczos.exhausted or errors[0] <= _CONVERGED * values[0]
-        if values[0] <= 0:
-            break
-        value = pencil.shift + 1 / values[0]
-        vector, load = lanczos.combine(coordinates[0])
-        if converged:
-            root = pencil.checked(value, vector)
-            # The residual of a converged pair is the round-off, which blurs the root count as much.
-            if clear_below(K, B, value * (1 - min(0.5, 5 * root.residual))):
-                return pencil.verified(root, product)
-            load = _random_load(K, B, random)
-        pencil = _shift_below(K, B, pencil.shift, value)
-    raise SolveError("No lowest positive eigenvalue could be verified. Does the load cause any compression?")
+    return Pencil(K, B, solve, product).lowest(1, guess)
+
+
+class Pencil:
+    """K x = lambda B x, for the roots nearest zero on either side. One Lanczos run can serve both."""
+
+    def __init__(
+        self, K: Matrix, B: Matrix, solve: Solve | None = None, product: Product | None = None
+    ) -> None:
+        self._K, self._B, self._solve, self._product = K, B, solve, product
+        self._random = np.random.default_rng(0)
+        self._unshifted: Lanczos | None = None
+
+    def lowest(self, sign: int, guess: float | None = None) -> Root:
+        """The lowest positive root of K x = lambda sign B x."""
+        K, B = self._K, self._B if sign > 0 else -1.0 * self._B
+        # A new shift costs a factorisation, so the dearer that is, the longer one shift is kept.
+        cheap = isinstance(K, Banded)
+        if guess and (cheap or self._solve is None):
+            pencil = _shift_below(K, B, 0.0, guess)
+            lanczos, side = Lanczos(pencil.solve, B, _random_load(K, B, self._random)), 1
+        else:
+            self._solve = self._solve or factorize(K)
+            self._unshifted = self._unshifted or Lanczos(
+                self._solve, self._B, _random_load(K, B, self._random)
+            )
+            pencil, lanczos, side = _Shifted(K, B, 0.0, self._solve), self._unshifted, sign
+        for _ in range(_ATTEMPTS):
+            inverse, coordinates, converged = _outermost(lanczos, side, 16 if cheap else 40)
+            if inverse <= 0:
+                break
+            value = pencil.shift + 1 / inverse
+            vector, load = lanczos.combine(coordinates)
+            if converged:
+                root = pencil.checked(value, vector)
+                # The residual of a converged pair is the round-off, which blurs the root count as much.
+                if clear_below(K, B, value * (1 - min(0.5, 5 * root.residual))):
+                    return pencil.verified(root, self._product)
+                load = _random_load(K, B, self._random)
+            pencil = _shift_below(K, B, pencil.shift, value)
+            lanczos, side = Lanczos(pencil.solve, B, load), 1
+        raise SolveError(
+            "No lowest positive eigenvalue could be verified. Does the load cause any compression?"
+        )
+
+
+def _outermost(lanczos: Lanczos, side: int, patience: int) -> tuple[float, Array, bool]:
+    """The largest Ritz value times `side`, its coordinates, and whether it converged in time."""
+    last, end = lanczos.steps + patience, 0 if side > 0 else -1
+    lanczos.extend(max(4 - lanczos.steps, 0))
+    while lanczos.steps:
+        values, errors, coordinates = lanczos.ritz()
+        converged = lanczos.exhausted or errors[end] <= _CONVERGED * side * values[end]
+        if converged or lanczos.steps >= last:
+            return side * values[end], coordinates[end], converged
+        lanczos.extend(2)
+    return 0.0, np.empty(0), False
 
 
 def roots_below(

@@ -17,7 +17,8 @@ from scipy.sparse.linalg import splu
 from shaftfe.arrays import Array
 from shaftfe.errors import SolveError
 from shaftfe.fem.banded import Banded, Matrix
-from shaftfe.fem.frontal import Dissected, FrontalCholesky, frontal_count
+from shaftfe.fem.dissected import Dissected
+from shaftfe.fem.frontal import FrontalCholesky, frontal_count
 
 Solve = Callable[[Array], Array]
 """Applies a matrix's inverse to one vector, or to columns."""

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from skfem.assembly.form.form import Form, FormExtraParams
 
-from shaftfe.arrays import Array
+from shaftfe.arrays import Array, Indices
 
-_CHUNK = 1024
-"""Elements multiplied at a time, which bounds the temporary arrays."""
+_CHUNK = 32
+"""Elements multiplied at a time, so that the temporary arrays stay in the processor's cache."""
 
 
 class BatchedForm(Form):
@@ -52,12 +52,18 @@ class BatchedForm(Form):
         return indices, matrices.ravel(), (basis.N, basis.N), matrices.shape[:2]
 
     def assemble(self, basis: Any, **parameters: Any) -> sparse.csr_matrix:
-        """The global matrix. Each element row is already a sparse row, so one product sums them."""
-        matrices = self.local(basis, **parameters)
-        functions = matrices.shape[1]
-        dofs = np.ascontiguousarray(basis.element_dofs.T)
-        columns = np.repeat(dofs, functions, axis=0).ravel()
-        starts = np.arange(dofs.size + 1)
-        rows = sparse.csr_matrix((matrices.ravel(), columns, starts * functions), shape=(dofs.size, basis.N))
-        gather = sparse.csc_matrix((np.ones(dofs.size), dofs.ravel(), starts), shape=(basis.N, dofs.size))
-        return gather.tocsr() @ rows
+        """The global matrix."""
+        return summed(self.local(basis, **parameters), basis.element_dofs.T, basis.N)
+
+
+def summed(matrices: Array, dofs: Indices, size: int) -> sparse.csr_matrix:
+    """The sum of element matrices on their unknowns (elements, functions).
+
+    Each element row is already a sparse row, so one product sums them, with no sorting.
+    """
+    functions, dofs = matrices.shape[1], np.ascontiguousarray(dofs)
+    columns = np.repeat(dofs, functions, axis=0).ravel()
+    starts = np.arange(dofs.size + 1, dtype=np.int32 if matrices.size < 2**31 else np.int64)
+    rows = sparse.csr_matrix((matrices.ravel(), columns, starts * functions), shape=(dofs.size, size))
+    gather = sparse.csc_matrix((np.ones(dofs.size), dofs.ravel(), starts), shape=(size, dofs.size))
+    return gather.tocsr() @ rows

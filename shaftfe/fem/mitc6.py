@@ -10,11 +10,11 @@ from skfem.quadrature import get_quadrature
 from skfem.refdom import RefTri
 
 from shaftfe.arrays import Array
-from shaftfe.fem.shell import ShellElement
+from shaftfe.fem.shell import GAUSS_PAIR, ShellElement
 
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 _TANGENTS = np.repeat(np.roll(_CORNERS, -1, axis=0) - _CORNERS, 2, axis=0)
-_GAUSS = np.tile(0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3), 3)
+_GAUSS = np.tile(GAUSS_PAIR, 3)
 _INSIDE, _WEIGHTS = get_quadrature(RefTri, 4)
 _TYING = np.hstack([(np.repeat(_CORNERS, 2, axis=0) + _GAUSS[:, None] * _TANGENTS).T, _INSIDE])
 """Two Gauss points on each edge, then the integration points."""
@@ -64,5 +64,6 @@ class ElementMITC6(ShellElement):
     quadrature_order = 4
     tying_points = _TYING
 
-    def assumed(self, X: Array) -> tuple[Array, Array]:
+    @classmethod
+    def assumed(cls, X: Array) -> tuple[Array, Array]:
         return np.tensordot(_membrane_fields(X), _MEMBRANE, 1), np.tensordot(_shear_fields(X), _SHEAR, 1)

@@ -6,9 +6,9 @@ import numpy as np
 from skfem import ElementQuad2, MeshQuad2
 
 from shaftfe.arrays import Array, Indices
-from shaftfe.fem.shell import PER_NODE, ShellElement
+from shaftfe.fem.shell import GAUSS_PAIR, PER_NODE, ShellElement
 
-_TWO = 0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3)
+_TWO = GAUSS_PAIR
 _THREE = 0.5 + 0.5 * np.array([-1.0, 0.0, 1.0]) * np.sqrt(0.6)
 
 # Each strain is tied on a grid of Gauss points, one order lower along its own direction.
@@ -34,7 +34,8 @@ class ElementMITC9(ShellElement):
         taper = np.sum(sides * twist[:, None], axis=-1) / np.sum(sides * sides, axis=-1)
         return np.flatnonzero(np.abs(taper).max(axis=1) > 0.02)
 
-    def smoothing(self, X: Array) -> Array:
+    @classmethod
+    def smoothing(cls, X: Array) -> Array:
         """Sample at the four points where the in-plane shear is tied.
 
         A ripple that vanishes there costs no shear energy. If the prestress could work on it, cells much
@@ -44,12 +45,13 @@ class ElementMITC9(ShellElement):
         def between(knots: Array, r: Array, s: Array) -> Array:
             return (_lagrange(knots, r)[:, :, None] * _lagrange(knots, s)[:, None]).reshape(len(r), -1)
 
-        tied = self.tying_points[:, -4:]
+        tied = cls.tying_points[:, -4:]
         return between(_TWO, *X) @ between(_THREE, *tied) @ np.linalg.inv(between(_THREE, *X))
 
-    def assumed(self, X: Array) -> tuple[Array, Array]:
+    @classmethod
+    def assumed(cls, X: Array) -> tuple[Array, Array]:
         points = X.shape[1]
-        membrane = np.zeros((points, 3, self.tying_points.shape[1], 3))
+        membrane = np.zeros((points, 3, cls.tying_points.shape[1], 3))
         start = 0
         for component, (along, across) in enumerate(_GRIDS):
             weights = (_lagrange(along, X[0])[:, :, None] * _lagrange(across, X[1])[:, None]).reshape(

@@ -22,9 +22,12 @@ from skfem.element import DiscreteField, Element
 from skfem.quadrature import get_quadrature
 
 from shaftfe.arrays import Array, Indices
-from shaftfe.fem.surface import SurfaceMapping, cross, shape_functions, surface_frames, unit
+from shaftfe.fem.surface import SurfaceMapping, at_points, cross, shape_functions, surface_frames, unit
 
 PER_NODE = 5
+
+GAUSS_PAIR = 0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3)
+"""The two Gauss points of the interval from 0 to 1."""
 
 
 class ShellElement(Element):
@@ -51,14 +54,16 @@ class ShellElement(Element):
         self.dofnames = ["u1", "u2", "u3", "beta1", "beta2"] * len(self.lagrange.dofnames)
         self._latest: tuple[Any, Array, Indices | None, ShellOperators] | None = None
 
-    def assumed(self, X: Array) -> tuple[Array, Array]:
+    @classmethod
+    def assumed(cls, X: Array) -> tuple[Array, Array]:
         """Weights from the covariant strains at the tying points to those at X.
 
         Membrane (e_rr, e_ss, 2 e_rs): (points, 3, tying points, 3). Shear: (points, 2, tying points, 2).
         """
         raise NotImplementedError
 
-    def smoothing(self, X: Array) -> Array:
+    @classmethod
+    def smoothing(cls, X: Array) -> Array:
         """The matrix that takes slopes at the integration points X to those that a prestress works on."""
         return np.eye(X.shape[1])
 
@@ -123,21 +128,18 @@ class ShellOperators:
     @cached_property
     def gradient(self) -> Array:
         """The slopes of u's global components along the section's axes: (cells, points, 3, 2, unknowns)."""
-        return self._spread(self._cartesian)
-
-    @cached_property
-    def smooth_gradient(self) -> Array:
-        """The same at the integration points, less what the assumed strains do not see: for Kg."""
-        slopes = self._cartesian
-        smooth = self._element.smoothing(self._X) @ slopes.reshape(*slopes.shape[:2], -1)
-        return self._spread(smooth.reshape(slopes.shape))
-
-    def _spread(self, slopes: Array) -> Array:
-        cells, points, _, nodes = slopes.shape
+        cells, points, _, nodes = self._cartesian.shape
         gradient = np.zeros((cells, points, 3, 2, nodes, PER_NODE))
         frames = self._frames.transpose(0, 3, 1, 2)[:, None, :, None]
-        gradient[..., :3] = slopes[:, :, None, :, :, None] * frames
+        gradient[..., :3] = self._cartesian[:, :, None, :, :, None] * frames
         return gradient.reshape(cells, points, 3, 2, -1)
+
+    @cached_property
+    def smooth_slopes(self) -> Array:
+        """The shape functions' slopes (cells, points, 2, nodes) less what the assumed strains do not see."""
+        slopes = self._cartesian
+        smoothing = at_points(self._element.smoothing, self._X)
+        return (smoothing @ slopes.reshape(*slopes.shape[:2], -1)).reshape(slopes.shape)
 
     @cached_property
     def strain(self) -> Array:
@@ -198,7 +200,7 @@ class ShellOperators:
         tied_shear = np.concatenate(
             [directors * slopes[..., None], tangents[..., :2] * values[:, None, :, None]], axis=-1
         )
-        to_membrane, to_shear = element.assumed(self._X)
+        to_membrane, to_shear = at_points(element.assumed, self._X)
         membrane = to_membrane.reshape(points * 3, -1) @ tied_membrane.reshape(cells, -1, nodes * 3)
         shear = to_shear.reshape(points * 2, -1) @ tied_shear.reshape(cells, -1, nodes * PER_NODE)
 

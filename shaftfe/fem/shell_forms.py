@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from shaftfe.arrays import Array
-from shaftfe.fem.forms import BatchedForm
+from shaftfe.arrays import Array, Indices
+from shaftfe.fem.forms import BatchedForm, summed
+from shaftfe.fem.shell import PER_NODE
 from shaftfe.fem.shell_basis import ShellBasis
 
 
@@ -40,16 +42,34 @@ def shell_mass(basis: ShellBasis, w: Any) -> tuple[Array, Array]:
     return basis.operators.motion, inertia_law(w.inertia, w.get("tensor", np.eye(3)))
 
 
-@BatchedForm
+class _OnEachDisplacement(BatchedForm):
+    """A form of one scalar a node, taken over the three components of the displacement alike."""
+
+    def local(self, basis: ShellBasis, **parameters: Any) -> Array:
+        own = _displacement_functions(basis)
+        matrices = np.zeros((basis.nelems, basis.Nbfun, basis.Nbfun))
+        matrices[:, own[:, None], own] = self._between_displacements(basis, parameters)
+        return matrices
+
+    def assemble(self, basis: ShellBasis, **parameters: Any) -> sparse.csr_matrix:
+        dofs = basis.element_dofs[_displacement_functions(basis)].T
+        return summed(self._between_displacements(basis, parameters), dofs, basis.N)
+
+    def _between_displacements(self, basis: ShellBasis, parameters: dict[str, Any]) -> Array:
+        scalar = super().local(basis, **parameters)
+        directions = basis.elem.frames.reshape(basis.nelems, -1, 3)
+        return scalar.repeat(3, axis=2).repeat(3, axis=1) * (directions @ directions.swapaxes(1, 2).copy())
+
+
+def _displacement_functions(basis: ShellBasis) -> Indices:
+    return np.flatnonzero(np.arange(basis.Nbfun) % PER_NODE < 3)
+
+
+@_OnEachDisplacement
 def shell_geometric_stiffness(basis: ShellBasis, w: Any) -> tuple[Array, Array]:
     """Kg, for the membrane `forces` (N11, N22, N12), positive in tension.
 
     It takes N_ij u,i . u,j over all three components of u. Donnell's form keeps only the normal one,
     and is 15% too high for a long tube in torsion.
     """
-    forces = np.asarray(w.forces, dtype=float)[..., [[0, 2], [2, 1]]]
-    law = np.zeros((*forces.shape[:-2], 6, 6))
-    for start in (0, 2, 4):
-        law[..., start : start + 2, start : start + 2] = forces
-    gradient = basis.operators.smooth_gradient
-    return gradient.reshape(*gradient.shape[:2], 6, -1), law
+    return basis.operators.smooth_slopes, np.asarray(w.forces, dtype=float)[..., [[0, 2], [2, 1]]]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, TypeVar
 
 import numpy as np
 from skfem.assembly import Dofs
@@ -10,18 +12,28 @@ from skfem.mapping import MappingIsoparametric
 
 from shaftfe.arrays import Array, Indices
 
-_TABLES: dict[tuple[type, bytes], tuple[Array, Array]] = {}
+T = TypeVar("T")
+
+
+def at_points(table: Callable[..., T], X: Array, *arguments: Any) -> T:
+    """`table(X, *arguments)` for points X of a reference cell. The same few keep coming back."""
+    return _tabled(table, np.asarray(X, dtype=float).tobytes(), np.shape(X), *arguments)
+
+
+@lru_cache(maxsize=64)
+def _tabled(table: Callable[..., Any], points: bytes, shape: tuple[int, ...], *arguments: Any) -> Any:
+    return table(np.frombuffer(points).reshape(shape), *arguments)
 
 
 def shape_functions(element: Any, X: Array) -> tuple[Array, Array]:
     """A Lagrange element's functions (points, nodes) and derivatives (points, 2, nodes) at X (2, points)."""
-    key = (type(element), X.tobytes())
-    if key not in _TABLES:
-        if len(_TABLES) > 64:
-            _TABLES.clear()
-        values, slopes = zip(*(element.lbasis(X, node) for node in range(len(element.doflocs))), strict=True)
-        _TABLES[key] = np.array(values).T.copy(), np.array(slopes).T.copy()
-    return _TABLES[key]
+    return at_points(_shape_functions, X, type(element))
+
+
+def _shape_functions(X: Array, kind: Any) -> tuple[Array, Array]:
+    element = kind()
+    values, slopes = zip(*(element.lbasis(X, node) for node in range(len(element.doflocs))), strict=True)
+    return np.array(values).T.copy(), np.array(slopes).T.copy()
 
 
 def cross(a: Array, b: Array) -> Array:

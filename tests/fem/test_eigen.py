@@ -6,8 +6,8 @@ from shaftfe.errors import SolveError
 from shaftfe.fem import eigen, factor, lowest_root, lowest_roots, roots_below
 from shaftfe.fem.banded import Banded
 from shaftfe.fem.cyclic import Motion, Reduction
+from shaftfe.fem.dissected import Dissected
 from shaftfe.fem.dissection import Dissection
-from shaftfe.fem.frontal import Dissected
 
 
 def hermitian(seed, size=120, width=4, dominance=0.0):

@@ -3,8 +3,9 @@ import pytest
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
+from shaftfe.fem.dissected import Dissected
 from shaftfe.fem.dissection import Dissection
-from shaftfe.fem.frontal import Dissected, FrontalCholesky, frontal_count
+from shaftfe.fem.frontal import FrontalCholesky, frontal_count
 
 
 def ring_problem(dtype):
@@ -37,6 +38,15 @@ def test_it_solves_as_superlu_does(dtype):
 @pytest.mark.parametrize("dtype", [float, complex])
 def test_an_indefinite_matrix_has_no_factor_but_its_negative_roots_are_counted(dtype):
     matrix, dissection = ring_problem(dtype)
-    shifted = Dissected(sparse.csr_array(matrix - 11 * sparse.eye_array(matrix.shape[0])), dissection)
+    unit = sparse.eye_array(matrix.shape[0], format="csr")
+    shifted = Dissected(matrix, dissection) - 11 * Dissected(unit, dissection)
     assert FrontalCholesky.of(shifted) is None
-    assert frontal_count(shifted) == np.count_nonzero(np.linalg.eigvalsh(shifted.entries.toarray()) < 0) > 0
+    assert frontal_count(shifted) == np.count_nonzero(np.linalg.eigvalsh(matrix.toarray()) < 11) > 0
+
+
+def test_an_entry_that_the_dissection_does_not_know_is_not_misplaced():
+    matrix, dissection = ring_problem(float)
+    first, unrelated = dissection.order[[dissection.fronts[0].own.start, dissection.fronts[1].own.start]]
+    stray = sparse.csr_array(([1.0, 1.0], ([first, unrelated], [unrelated, first])), shape=matrix.shape)
+    with pytest.raises(IndexError):
+        FrontalCholesky.of(Dissected(matrix + stray, dissection))

@@ -57,14 +57,14 @@ def test_a_wrong_sign_in_B_fails_the_suite(only_the_hybrid, monkeypatch, capsys)
 
 
 def test_a_dropped_geometric_stiffness_term_fails_the_suite(only_the_hybrid, monkeypatch, capsys):
-    right = shell_forms.shell_geometric_stiffness.form
+    right = shell_forms.shell_geometric_stiffness._between_displacements
 
-    def without_the_axial_displacement_or_one_lateral(basis, w):
-        operator, law = right(basis, w)
-        return operator, law * np.array([0, 0, 0, 0, 1, 1])
+    def with_the_normal_displacement_alone(*arguments):
+        normal = np.arange(27) % 3 == 2
+        return right(*arguments) * np.outer(normal, normal)
 
     monkeypatch.setattr(
-        shell_forms.shell_geometric_stiffness, "form", without_the_axial_displacement_or_one_lateral
+        shell_forms.shell_geometric_stiffness, "_between_displacements", with_the_normal_displacement_alone
     )
     assert main(["reference_tubes"]) == 1
     assert "MISS Hybrid, buckling +" in capsys.readouterr().out

@@ -15,7 +15,8 @@ from scipy import sparse
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.errors import SolveError
-from shaftfe.fem.frontal import Dissected, FrontalCholesky
+from shaftfe.fem.dissected import Dissected
+from shaftfe.fem.frontal import FrontalCholesky
 from shaftfe.fem.solid import FULL_RULE, elasticity, gauss, lattice
 from shaftfe.fem.surface import cross, shape_functions
 from shaftfe.mesh.joint_mesh import JointMesh

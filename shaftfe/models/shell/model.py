@@ -237,9 +237,11 @@ class ShellModel:
 
     def on_hubs(self, harmonic: int, laws: Mapping[str, Array]) -> sparse.csr_matrix | None:
         """6 x 6 laws at the hubs, as one sector's share on a harmonic's unknowns."""
-        directions = hub_directions(self.mesh.sectors, harmonic)
         total = None
         for name, law in laws.items():
+            if harmonic > 1 or not law.any():
+                continue
+            directions = hub_directions(self.mesh.sectors, harmonic)
             share = directions.conj().T @ law @ directions / self.mesh.sectors
             if share.any():
                 hub = self.hubs[name]

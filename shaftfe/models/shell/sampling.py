@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from shaftfe.arrays import Array, Indices
-from shaftfe.fem.shell import ShellOperators
+from shaftfe.fem.shell import GAUSS_PAIR, ShellOperators
 from shaftfe.laminate import Laminate
 from shaftfe.mesh.shell import joint_shapes, segment_edges
 from shaftfe.models.shell.model import ShellModel
@@ -17,8 +17,7 @@ from shaftfe.models.shell.walls import Wall
 DECAYS = 8.0
 """The free length starts this many decay lengths from an edge, where 0.03% of its disturbance is left."""
 
-_GAUSS = 0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3)
-BARLOW = np.array([np.tile(_GAUSS, 2), np.repeat(_GAUSS, 2)])
+BARLOW = np.array([np.tile(GAUSS_PAIR, 2), np.repeat(GAUSS_PAIR, 2)])
 """The four points of a nine-node cell at which its strains are an order more accurate."""
 
 Sample = tuple[Wall, Array, Indices]
@@ -51,7 +50,9 @@ class TubeSamples:
             for x in {start, stop} if wall.laminate.steered or not inside else ():
                 holds = (first <= x) & (x < last)
                 fraction = ((x - first) / (last - first))[holds][0]
-                yield from self._at(wall, np.array([_GAUSS, [fraction] * 2]), cells[holds], -np.inf, np.inf)
+                yield from self._at(
+                    wall, np.array([GAUSS_PAIR, [fraction] * 2]), cells[holds], -np.inf, np.inf
+                )
 
     def notes(self) -> tuple[str, ...]:
         return tuple(

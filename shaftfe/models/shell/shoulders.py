@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from shaftfe.arrays import Array
-from shaftfe.fem.shell import ShellOperators
+from shaftfe.fem.shell import GAUSS_PAIR, ShellOperators
 from shaftfe.fem.shell_basis import ShellBasis
 from shaftfe.mesh.shell_mesh import ShellMesh
 
-_FAR_EDGE = np.array([0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3), [1.0, 1.0]])
+_FAR_EDGE = np.array([GAUSS_PAIR, [1.0, 1.0]])
 _RIGID = 1e3
 
 
