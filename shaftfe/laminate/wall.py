@@ -13,7 +13,6 @@ from shaftfe.arrays import Array
 from shaftfe.case import Ply, PlyMaterial
 from shaftfe.laminate.ply import (
     Material,
-    expansion,
     plane_stress_stiffness,
     strain_rotation,
     transverse_tensor,
@@ -99,45 +98,32 @@ class Laminate:
 
     def Qbar(self, fraction: Fraction = 0.5) -> Array:
         """Each ply's plane-stress stiffness in wall axes (..., plies, 3, 3), Pa."""
-        return self._along(self._Qbar, fraction)
+        return self._along("Qbar", self._Qbar, fraction)
 
     def ABD(self, fraction: Fraction = 0.5, z_range: ZRange = None) -> Array:
         """The stiffness (..., 6, 6) from strains to (Nx, Ny, Nxy, Mx, My, Mxy): N/m, N and N m."""
-        weights = self._moments(z_range)
 
         def at(where: Array) -> Array:
             Q = self._Qbar(where)
-            blocks = weights.swapaxes(-1, -2) @ Q.reshape(*Q.shape[:-2], 9)
+            blocks = self._moments(z_range).swapaxes(-1, -2) @ Q.reshape(*Q.shape[:-2], 9)
             blocks = blocks.reshape(*blocks.shape[:-1], 3, 3)[..., [[0, 1], [1, 2]], :, :]
             return blocks.swapaxes(-2, -3).reshape(*blocks.shape[:-4], 6, 6)
 
-        return self._along(at, fraction, z_range)
+        return self._along("ABD", at, fraction, z_range)
 
     def shear(self, fraction: Fraction = 0.5, z_range: ZRange = None) -> Array:
         """The transverse shear stiffness (..., 2, 2), order (xz, yz), N/m, shear correction included."""
-        G13, G23 = self._per_ply(lambda material: np.array([material.elastic.G13, material.elastic.G23])).T
 
         def at(where: Array) -> Array:
+            G13, G23 = self._per_ply(lambda own: np.array([own.elastic.G13, own.elastic.G23])).T
             compliance = transverse_tensor(1 / G13, 1 / G23, self.angles(where))
             return shear_stiffness(self._Qbar(where), compliance, self._faces(z_range))
 
-        return self._along(at, fraction, z_range)
+        return self._along("shear", at, fraction, z_range)
 
     def inertia(self, z_range: ZRange = None) -> Array:
         """The integrals of rho, rho z and rho z^2 through the wall (..., 3): kg/m^2, kg/m and kg."""
         return self.densities @ self._moments(z_range)
-
-    def thermal_resultants(self, fraction: Fraction = 0.5, z_range: ZRange = None) -> Array:
-        """The thermal forces and moments (..., 6) per kelvin: resultants = ABD strains - these x warming."""
-        weights = self._moments(z_range)[..., :2]
-        blocked = np.einsum("pij,pj->pi", self.Q, self._per_ply(expansion))
-
-        def at(where: Array) -> Array:
-            stress = np.einsum("...pij,pi->...pj", strain_rotation(self.angles(where)), blocked)
-            resultants = weights.swapaxes(-1, -2) @ stress
-            return resultants.reshape(*resultants.shape[:-2], 6)
-
-        return self._along(at, fraction, z_range)
 
     def constants(self, fraction: Fraction = 0.5) -> Constants:
         a = np.linalg.inv(self.ABD(fraction)[..., :3, :3]) * self.thickness
@@ -149,28 +135,23 @@ class Laminate:
             shear_coupling=a[..., 0, 2] / a[..., 0, 0],
         )
 
-    def ply_stresses(
-        self,
-        strains: Array,
-        fraction: Fraction = 0.5,
-        z_range: ZRange = None,
-        temperature_change: float = 0.0,
-    ) -> Array:
+    def ply_stresses(self, strains: Array, fraction: Fraction = 0.5, z_range: ZRange = None) -> Array:
         """(fibre, transverse, shear) stress on the inner and outer face of each ply: (..., plies, 2, 3), Pa.
 
-        `strains` (..., 6) are total strains. A ply wholly outside `z_range` carries nothing.
+        `strains` has the shape (..., 6). A ply wholly outside `z_range` carries nothing.
         """
         strains = np.asarray(strains)
         faces = self._faces(z_range)
         z = np.stack([faces[..., :-1], faces[..., 1:]], axis=-1)[..., None]
         transposed = self._along(
-            lambda where: (self.Q @ strain_rotation(self.angles(where))).swapaxes(-1, -2), fraction
+            "stress", lambda where: (self.Q @ strain_rotation(self.angles(where))).swapaxes(-1, -2), fraction
         )
         stresses = (strains[..., None, None, :3] + z * strains[..., None, None, 3:]) @ transposed
-        if temperature_change:
-            blocked = np.einsum("pij,pj->pi", self.Q, self._per_ply(expansion))
-            stresses = stresses - temperature_change * blocked[:, None, :]
         return stresses if z_range is None else stresses * (np.diff(faces) > 0)[..., None, None]
+
+    @cached_property
+    def _uniform(self) -> dict[str, Array]:
+        return {}
 
     @cached_property
     def _end_angles(self) -> Array:
@@ -196,8 +177,10 @@ class Laminate:
         powers = np.arange(1, 4)
         return np.diff(self._faces(z_range)[..., None] ** powers, axis=-2) / powers
 
-    def _along(self, at: Callable[[Array], Array], fraction: Fraction, z_range: ZRange = None) -> Array:
-        """`at(fraction)`, evaluated once for each distinct wall."""
+    def _along(
+        self, name: str, at: Callable[[Array], Array], fraction: Fraction, z_range: ZRange = None
+    ) -> Array:
+        """`at(fraction)`, evaluated once for each distinct wall. That of a uniform wall is kept by `name`."""
         fraction = np.asarray(fraction, dtype=float)
         if z_range is not None:
             shape = np.broadcast_shapes(fraction.shape, *(np.shape(bound) for bound in z_range))
@@ -205,7 +188,9 @@ class Laminate:
             kept = len(shape) if self.steered else max(np.ndim(bound) for bound in z_range)
             return np.broadcast_to(values, shape + values.shape[kept:])
         if not self.steered:
-            values = at(np.array(0.5))
+            if name not in self._uniform:
+                self._uniform[name] = at(np.array(0.5))
+            values = self._uniform[name]
             return np.broadcast_to(values, fraction.shape + values.shape)
         distinct, index = np.unique(fraction, return_inverse=True)
         return at(distinct)[index.reshape(fraction.shape)]

@@ -58,7 +58,7 @@ def test_a_stiffer_outer_ply_gives_a_positive_B11():
 
 def test_ply_stresses_add_up_to_the_resultants():
     strains = np.random.default_rng(0).normal(size=6) * [1e-3, 1e-3, 1e-3, 1, 1, 1]
-    stress = MIXED.ply_stresses(strains, 0.3, temperature_change=40)
+    stress = MIXED.ply_stresses(strains, 0.3)
     c, s = np.cos(np.radians(MIXED.angles(0.3)))[:, None], np.sin(np.radians(MIXED.angles(0.3)))[:, None]
     s1, s2, t = np.moveaxis(stress, -1, 0)
     turned = np.array(
@@ -71,15 +71,8 @@ def test_ply_stresses_add_up_to_the_resultants():
     low, high = MIXED.z[:-1], MIXED.z[1:]
     forces = turned.mean(axis=-1) @ (high - low)
     moments = (turned[..., 0] * (2 * low + high) + turned[..., 1] * (low + 2 * high)) @ (high - low) / 6
-    expected = MIXED.ABD(0.3) @ strains - 40 * MIXED.thermal_resultants(0.3)
+    expected = MIXED.ABD(0.3) @ strains
     assert [*forces, *moments] == pytest.approx(expected)
-
-
-def test_free_warming_leaves_one_ply_unstressed():
-    ply = wall(("carbon", 30, 1))
-    strains = np.linalg.solve(ply.ABD(), 100 * ply.thermal_resultants())
-    assert strains[0] == pytest.approx(100 * (0.75 * -4e-7 + 0.25 * 3e-5))
-    assert np.abs(ply.ply_stresses(strains, temperature_change=100)).max() < 1e-3
 
 
 def test_a_homogeneous_wall_has_the_shear_factor_five_sixths():
