@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from shaftfe.analysis import thickness
 from shaftfe.analysis.beam import beam_modes, beam_warnings
+from shaftfe.analysis.beam.solver import mesh_warnings
 from shaftfe.analysis.checks.modal import modal_checks
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.shaft_results import ModalResult
@@ -32,7 +33,8 @@ def analyse(job: Job) -> ModalResult:
         warnings = (*thickness.thick_wall_warnings(case), *found.warnings)
         result = replace(result, shell=listed_modes(found), warnings=warnings, convergence=found.levels)
     if result.beam:
-        result = replace(result, warnings=(*result.warnings, *beam_warnings(case)))
+        coarse = mesh_warnings(case, (mode.mesh_error or 0.0 for mode in result.beam))
+        result = replace(result, warnings=(*result.warnings, *beam_warnings(case), *coarse))
     return replace(result, checks=modal_checks(case, result))
 
 

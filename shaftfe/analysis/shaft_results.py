@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -179,3 +180,13 @@ class ModalResult(AnalysisResult):
             "min_ring_frequency": self.first("ring"),
         }
         return {name: mode.frequency_Hz for name, mode in modes.items() if mode}
+
+
+def strength_notes(lacking: Sequence[str]) -> tuple[str, ...]:
+    """Why a `StaticResult` has no failure torque, given the materials that lack strengths."""
+    if not lacking:
+        return ()
+    return (
+        f"There is no failure torque, because no strengths are given for {' and '.join(lacking)}: "
+        "a ply needs Xt, Xc, Yt, Yc and S, and a metal yield_strength.",
+    )

@@ -9,7 +9,7 @@ from shaftfe.analysis import thickness
 from shaftfe.analysis.checks.static import static_checks
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.refinement import Problem, Shells, Values, converge
-from shaftfe.analysis.shaft_results import StaticResult
+from shaftfe.analysis.shaft_results import StaticResult, strength_notes
 from shaftfe.analysis.shell_stresses import TubeStresses
 from shaftfe.case import Case
 from shaftfe.models.restraint import anchor_end
@@ -58,7 +58,8 @@ class _Static(Problem[StaticResult]):
         case = model.case
         per_torque, per_tension = model.unit_states
         torque, force = case.loads.torque, case.loads.axial_force or 0.0
-        loaded = (torque or (0.0 if force else 1.0)) * per_torque + force * per_tension
+        loaded = (torque or 0.0) * per_torque + force * per_tension
+        shown = loaded if torque or force else per_torque
         stresses = TubeStresses(model, self._shells.laminates)
         positive, negative = stresses.first_failures(per_torque, force * per_tension)
         return StaticResult(
@@ -70,24 +71,15 @@ class _Static(Problem[StaticResult]):
             criterion=case.static.criterion,
             positive=positive,
             negative=negative,
-            ply_stresses=stresses.by_ply(loaded),
-            field=StaticField(model, loaded, case.static.criterion),
-            notes=(*_strength_notes(stresses.unjudged), *stresses.notes),
+            ply_stresses=stresses.by_ply(shown),
+            field=StaticField(model, shown, case.static.criterion),
+            notes=(*strength_notes(stresses.unjudged), *stresses.notes),
         )
 
     def values(self, answer: StaticResult) -> Values:
         failures = {"positive": answer.positive, "negative": answer.negative}
         torques = {f"{side}_failure_torque_Nm": f.torque_Nm for side, f in failures.items() if f}
         return {_STIFFNESS: answer.torsional_stiffness_Nm_per_rad, **torques}
-
-
-def _strength_notes(unjudged: tuple[str, ...]) -> tuple[str, ...]:
-    if not unjudged:
-        return ()
-    return (
-        f"There is no failure torque, because no strengths are given for {' and '.join(unjudged)}: "
-        "a ply needs Xt, Xc, Yt, Yc and S, and a metal yield_strength.",
-    )
 
 
 def _with_local_peaks(result: StaticResult, shells: Shells) -> StaticResult:

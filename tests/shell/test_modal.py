@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from shaftfe.case import Disc
+from shaftfe.case import Disc, with_values
 
 E, RHO = 200e9, 7800.0
 SHEAR_WAVE = np.sqrt(E / 2.6 / RHO)
@@ -61,3 +61,10 @@ def test_a_mode_on_the_whole_shaft_has_its_waves(example, result):
     order = np.argsort(np.arctan2(mesh.points[middle, 2], mesh.points[middle, 1]))
     spectrum = np.abs(np.fft.rfft(np.sum(shape.displacement() * mesh.normals, axis=1)[middle][order]))
     assert spectrum[2] > 0.99 * spectrum.sum()
+
+
+def test_a_coarse_beam_is_warned_of(example, result):
+    case = example("two_discs")
+    coarse = with_values(case, {"rotor.discretisation": "p", "rotor.terms": 4})
+    assert any("beam's mesh error" in warning for warning in result(coarse, "modal").warnings)
+    assert not any("beam's mesh error" in warning for warning in result(case, "modal").warnings)

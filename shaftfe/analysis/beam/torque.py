@@ -9,7 +9,14 @@ import numpy as np
 from shaftfe.analysis.beam.modal import beam_warnings
 from shaftfe.analysis.beam.solver import Discretised, mesh_levels, mesh_warnings, refine
 from shaftfe.analysis.job import Job
-from shaftfe.analysis.shaft_results import BucklingMode, BucklingResult, Failure, PlyStress, StaticResult
+from shaftfe.analysis.shaft_results import (
+    BucklingMode,
+    BucklingResult,
+    Failure,
+    PlyStress,
+    StaticResult,
+    strength_notes,
+)
 from shaftfe.arrays import Array
 from shaftfe.case import Case
 from shaftfe.errors import CaseError, Fault
@@ -45,10 +52,9 @@ def beam_static(job: Job) -> StaticResult:
     loaded = bool(force or torque)
     notes = [
         "Stresses are those of three-dimensional elasticity far from ends, steps and joints. The beam "
-        "does not see the local peaks there."
+        "does not see the local peaks there.",
+        *strength_notes(lacking),
     ]
-    if lacking:
-        notes.append(f"There is no failure torque, because no strengths are given for {', '.join(lacking)}.")
     return StaticResult(
         model="beam",
         torsional_stiffness_Nm_per_rad=float(found.values[0]),
