@@ -71,3 +71,9 @@ def test_without_strengths_there_is_no_failure_torque_and_the_reason_is_given(ex
     assert any("no strengths" in note for note in document["notes"])
     assert any("strength_factor could not be judged" in warning for warning in solution.warnings)
     assert not solution.passed
+
+
+@pytest.mark.parametrize(("thickness", "model"), [(0.001, "shell"), (0.02, "beam")])
+def test_no_torque_gives_no_twist(steel_tube, result, thickness, model):
+    found = result(steel_tube(1.0, 0.05, thickness, changes={"loads.torque": 0.0}), "static")
+    assert (found.model, found.twist_deg) == (model, 0)

@@ -60,7 +60,9 @@ def beam_static(job: Job) -> StaticResult:
         torsional_stiffness_Nm_per_rad=float(found.values[0]),
         mesh_error=float(found.errors[0]),
         torque_Nm=torque,
-        twist_deg=float(np.degrees(found.answer @ [force, torque or 0.0])) if loaded else None,
+        twist_deg=float(np.degrees(found.answer @ [force, torque or 0.0]))
+        if force or torque is not None
+        else None,
         criterion=case.static.criterion,
         positive=positive,
         negative=negative,

@@ -26,6 +26,6 @@ def spin_checks(case: Case, result: SpinResult) -> tuple[Check, ...]:
             ("forward", forward, mode.forward_in_wall_Hz),
             ("backward", backward, mode.backward_in_wall_Hz),
         ):
-            quantity, label = f"spin.first_ring.{way}_in_wall_Hz", f"Ring wave, {way}"
+            quantity, label = f"spin.first_ring.{way}_in_wall_Hz", f"Ring wave in the turning wall, {way}"
             checks.append(judge(estimate, value, quantity=quantity, label=label, mesh_error=mode.mesh_error))
     return tuple(checks)
