@@ -11,6 +11,7 @@ from typing import Generic, TypeVar
 
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.result import MeshLevel
+from shaftfe.mesh.unknowns import PER_NODE
 from shaftfe.models.shell.model import ShellModel
 from shaftfe.models.shell.plan import MeshPlan, automatic_plan, fixed_plan, sector_step
 from shaftfe.models.shell.short_waves import ShortWaves, Waves
@@ -56,8 +57,8 @@ class Shells:
     def model(self, plan: MeshPlan) -> ShellModel:
         if plan not in self._models:
             mesh = plan.mesh(self.case)
-            if 5 * len(mesh.points) > _MANY_UNKNOWNS:
-                self._progress(f"Shell of {plan.describe()}, {5 * len(mesh.points):,} unknowns")
+            if (unknowns := PER_NODE * len(mesh.points)) > _MANY_UNKNOWNS:
+                self._progress(f"Shell of {plan.describe()}, {unknowns:,} unknowns")
             self._models[plan] = ShellModel(self.case, mesh, self.laminates)
         return self._models[plan]
 

@@ -45,15 +45,18 @@ def changed(case: Any, values: Mapping[str, Any], reading: Reading) -> dict[str,
     for key in sorted(values, key=lambda key: "plies" in map(folded, key.split(".")[:-1])):
         try:
             steps = steps_of(key)
-            set_with = {
-                folded(k.rpartition(".")[2]) for k in values if k.rpartition(".")[0] == key.rpartition(".")[0]
-            }
+            set_with = {folded(k.rpartition(".")[2]) for k in values if _table_of(k) == _table_of(key)}
             data = _Change(_parsed(steps[-1], values[key]), set_with, reading).applied(data, Case, steps)
         except CaseError as error:
             faults += [Fault(printable(key), fault.problem, fault.mend) for fault in error.faults]
     if faults:
         raise CaseError(*faults)
     return data
+
+
+def _table_of(key: str) -> list[str]:
+    """The steps to a key's table. `tube` and `tube.1` are the same one."""
+    return [folded(step) for step in key.split(".")[:-1] if step != "1"]
 
 
 def material_names(data: Mapping[str, Any]) -> tuple[str, ...] | None:

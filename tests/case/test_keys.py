@@ -34,6 +34,11 @@ def test_one_diameter_takes_the_place_of_another(change):
     assert (tube.mean_diameter, tube.outer_radius) == (None, pytest.approx(0.05))
 
 
+def test_two_diameters_clash_however_their_tube_is_named(change):
+    with pytest.raises(CaseError, match="inner_diameter is given too"):
+        change("hybrid", {"tube.1.inner_diameter": "80 mm", "tube.outer_diameter": "90 mm"})
+
+
 def test_a_wall_can_be_given_in_another_form(change):
     wall = {"tube.layup": "[±30]", "tube.material": "Carbon", "tube.ply_thickness": "1 mm"}
     assert angles(change("hybrid", wall)) == [30, -30]

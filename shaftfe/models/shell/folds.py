@@ -11,8 +11,8 @@ from scipy import sparse
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.fem.cyclic import Motion
-from shaftfe.fem.shell import PER_NODE
 from shaftfe.fem.surface import cross
+from shaftfe.mesh.unknowns import PER_NODE
 
 
 def fold_constraints(folds: Indices, frames: Array) -> tuple[sparse.csr_matrix, list[Motion]]:

@@ -20,7 +20,7 @@ from shaftfe.fem.shell_forms import shell_geometric_stiffness, shell_mass, shell
 from shaftfe.fem.surface import shape_functions
 from shaftfe.laminate import Laminate
 from shaftfe.mesh.shell_mesh import ShellMesh
-from shaftfe.models.restraint import anchor_end, lateral_freedoms
+from shaftfe.models.restraint import anchor_end, lateral_freedoms, loaded_end
 from shaftfe.models.shell.bonds import BondLayer
 from shaftfe.models.shell.hubs import SLIDE, TILT, TWIST, hub_directions
 from shaftfe.models.shell.shoulders import shoulder_stiffness
@@ -146,15 +146,10 @@ class ShellModel:
                 energy += motion.conj().T @ law @ motion / self.mesh.sectors
         return energy
 
-    @property
-    def loaded_end(self) -> tuple[str, int]:
-        """The hub that takes the loads, and the sign with which it takes a positive one."""
-        return ("end_second", 1) if anchor_end(self.case) == "first" else ("end_first", -1)
-
     @cached_property
     def unit_states(self) -> tuple[Array, Array]:
         """Sector vectors under a torque of 1 N m, and under a tension of 1 N."""
-        name, sign = self.loaded_end
+        name, sign = loaded_end(self.case)
         hub, directions = self.hubs[name], hub_directions(self.mesh.sectors, 0)
         loads = np.zeros((self.blocks[0].basis.N, 2))
         shares = (directions @ hub.fit(directions))[[*TWIST, *SLIDE]].T
@@ -168,7 +163,7 @@ class ShellModel:
 
     def twist(self, state: Array) -> float:
         """The loaded end's rotation in radians, positive as a positive torque turns it."""
-        name, sign = self.loaded_end
+        name, sign = loaded_end(self.case)
         return float(sign * self.hub_motion(name, 0, state)[TWIST].real)
 
     def membrane_forces(self, state: Array) -> list[Array]:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from shaftfe.arrays import Array
-from shaftfe.fem.shell import PER_NODE
+from shaftfe.mesh.unknowns import PER_NODE
 from shaftfe.models.shell.model import ShellModel
 
 ElasticKind = Literal["bending", "torsion", "axial", "ring"]

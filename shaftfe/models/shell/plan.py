@@ -21,11 +21,9 @@ from shaftfe.mesh.shell import (
     shell_mesh,
 )
 from shaftfe.mesh.shell_mesh import ShellMesh
+from shaftfe.mesh.unknowns import MOST_UNKNOWNS, PER_NODE
 from shaftfe.models.shell.short_waves import Waves
 from shaftfe.models.shell.walls import segment_laminates
-
-MOST_UNKNOWNS = 1_500_000
-"""In one problem, which then takes about 16 GB."""
 
 _ELEMENTS_PER_WAVE_AROUND = 6
 _ELEMENTS_PER_HALF_WAVE_ALONG = 3
@@ -44,7 +42,7 @@ class MeshPlan:
 
     def mesh(self, case: Case) -> ShellMesh:
         """One sector, or the whole if `sectors` is 1. One beyond the limit is refused before it is made."""
-        unknowns = 20 * sum(self.counts) * self.around // (self.sectors or self.around)
+        unknowns = 4 * PER_NODE * sum(self.counts) * self.around // (self.sectors or self.around)
         if unknowns > MOST_UNKNOWNS:
             problem = (
                 f"{self.describe()} make {unknowns:,} unknowns at once, above the limit of {MOST_UNKNOWNS:,}."

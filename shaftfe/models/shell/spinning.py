@@ -18,7 +18,7 @@ from shaftfe.errors import SolveError
 from shaftfe.fem.banded import Matrix
 from shaftfe.fem.eigen import lowest_roots
 from shaftfe.fem.factor import factorize
-from shaftfe.fem.shell import PER_NODE
+from shaftfe.mesh.unknowns import PER_NODE
 from shaftfe.models.restraint import anchor_end
 from shaftfe.models.shell.model import ShellModel
 

@@ -8,8 +8,8 @@ from scipy import sparse
 from shaftfe.arrays import Array, Indices
 from shaftfe.case import Case
 from shaftfe.fem.cyclic import Motion, Reduction
-from shaftfe.fem.shell import PER_NODE
 from shaftfe.mesh.shell_mesh import ShellMesh
+from shaftfe.mesh.unknowns import PER_NODE
 from shaftfe.models.restraint import ENDS, anchor_end, end_types, lateral_freedoms
 from shaftfe.models.shell.bonds import offset_link
 from shaftfe.models.shell.folds import fold_constraints
