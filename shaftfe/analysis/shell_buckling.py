@@ -11,8 +11,8 @@ from types import MappingProxyType
 from shaftfe.analysis.refinement import Problem, Values
 from shaftfe.analysis.shaft_results import BucklingMode
 from shaftfe.arrays import Array
-from shaftfe.fem.banded import Matrix
-from shaftfe.fem.eigen import Pencil, Root, clear_below
+from shaftfe.fem.cyclic import CyclicMatrix
+from shaftfe.fem.eigen import GAP, Pencil, Root
 from shaftfe.fem.factor import is_definite
 from shaftfe.models.shell.fields import ShellShape
 from shaftfe.models.shell.model import ShellModel
@@ -37,7 +37,7 @@ class _Buckling(Problem[Modes]):
         self._latest: Modes = {}
 
     @abstractmethod
-    def geometric(self, model: ShellModel, harmonic: int) -> Matrix:
+    def geometric(self, model: ShellModel) -> CyclicMatrix:
         """Kg of a unit load."""
 
     @abstractmethod
@@ -70,26 +70,42 @@ class _Buckling(Problem[Modes]):
         self, model: ShellModel, names: Collection[str], harmonics: list[int], guesses: Values
     ) -> Modes:
         """Solve the first harmonic. One factorisation then clears each other one, unless it is lower."""
+        unloaded, Kg = model.bare_stiffness, self.geometric(model)
         best: dict[str, tuple[int, Root]] = {}
+        nearly_buckled: dict[str, CyclicMatrix] = {}
+
+        def is_clear(name: str, harmonic: int) -> bool:
+            if name not in nearly_buckled:
+                held = unloaded.plus(self._held, model.per_tension) if self._held else unloaded
+                nearly_buckled[name] = held.plus(-self.signs[name] * best[name][1].value * (1 - GAP), Kg)
+            return is_definite(model.on_springs(nearly_buckled[name], harmonic), overwrite=True)
+
         for harmonic in harmonics:
-            K, Kg = model.stiffness(harmonic), self.geometric(model, harmonic)
-            if self._held:
-                K = K + self._held * model.per_tension.at(harmonic)
-            bounds = {name: root.value for name, (_, root) in best.items()}
-            lower = [n for n in names if n not in bounds or not clear_below(K, Kg, self.signs[n] * bounds[n])]
+            lower = [name for name in names if name not in best or not is_clear(name, harmonic)]
             if not lower:
                 continue
-            if self._held < 0 and not is_definite(K):  # on this mesh the held force alone is too much
+            if (pencil := self._pencil(model, harmonic)) is None:
                 return dict.fromkeys(names, BucklingMode(0.0, harmonic, None))
-            solve = model.solver if not self._held and model.mesh.sectors == 1 else None
-            pencil = Pencil(K, Kg, solve, partial(self._forces, model, harmonic))
             for name in lower:
-                root = pencil.lowest(self.signs[name], bounds.get(name, guesses.get(name)))
+                root = pencil.lowest(
+                    self.signs[name], best[name][1].value if name in best else guesses.get(name)
+                )
                 if harmonic == 1 and name in self._columns and model.mesh.sectors == model.mesh.around:
                     root = replace(root, value=self._columns[name])
-                if name not in bounds or root.value < bounds[name]:
+                if name not in best or root.value < best[name][1].value:
                     best[name] = harmonic, root
+                    nearly_buckled.pop(name, None)
         return {name: _mode(model, *found) for name, found in best.items()}
+
+    def _pencil(self, model: ShellModel, harmonic: int) -> Pencil | None:
+        """One harmonic's problem. There is none if, on this mesh, the held force alone is too much."""
+        K = model.stiffness(harmonic)
+        if self._held:
+            K = K + self._held * model.per_tension.at(harmonic)
+        if self._held < 0 and not is_definite(K):
+            return None
+        solve = model.solver if not self._held and model.mesh.sectors == 1 else None
+        return Pencil(K, self.geometric(model).at(harmonic), solve, partial(self._forces, model, harmonic))
 
     def _forces(self, model: ShellModel, harmonic: int, vector: Array) -> Array:
         forces = model.elastic_forces(harmonic, vector)
@@ -101,8 +117,8 @@ class Compression(_Buckling):
     signs = MappingProxyType({FORCE: 1})
     likely_waves = 1
 
-    def geometric(self, model: ShellModel, harmonic: int) -> Matrix:
-        return model.per_tension.at(harmonic)
+    def geometric(self, model: ShellModel) -> CyclicMatrix:
+        return model.per_tension
 
     def short_wave_loads(self, wall: Dispersion) -> Array:
         return wall.compression()
@@ -113,8 +129,8 @@ class Torque(_Buckling):
     signs = MappingProxyType({POSITIVE: -1, NEGATIVE: 1})
     likely_waves = 2
 
-    def geometric(self, model: ShellModel, harmonic: int) -> Matrix:
-        return model.per_torque.at(harmonic)
+    def geometric(self, model: ShellModel) -> CyclicMatrix:
+        return model.per_torque
 
     def short_wave_loads(self, wall: Dispersion) -> Array:
         return wall.torque(self._held)

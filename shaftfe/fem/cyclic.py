@@ -199,11 +199,10 @@ class Reduction:
             raise ValueError("Project the matrix with the widest band first.")
         lower = np.flatnonzero(offsets >= 0)
         rows, columns = rows.take(lower), columns.take(lower)
-        dtype = complex if self.sectors > 2 else product.dtype
-        storage = np.zeros((3 if self.sectors > 1 else 1, self.size, width + 1), dtype=dtype)
+        storage = np.zeros((3 if self.sectors > 1 else 1, self.size, width + 1), dtype=product.dtype)
         # A negative slot counts from the end, where the last part lies.
         slots = ((turn.take(columns) - turn.take(rows)) * self.size + index.take(columns)) * (width + 1)
-        np.add.at(storage.ravel(), slots + offsets.take(lower), product.data.take(lower).astype(dtype))
+        np.add.at(storage.ravel(), slots + offsets.take(lower), product.data.take(lower))
         return storage
 
     def _dissect(self, product: sparse.csr_matrix, places: Array) -> Dissection:
@@ -230,12 +229,24 @@ class CyclicMatrix:
     parts: tuple[sparse.csr_matrix, ...] | Array
     """Sparse matrices, or one array that holds each part's bands."""
 
+    def plus(self, factor: float, other: CyclicMatrix) -> CyclicMatrix:
+        """This plus a multiple of another, for all harmonics at once."""
+        if isinstance(self.parts, np.ndarray):
+            return CyclicMatrix(self.reduction, factor * np.asarray(other.parts) + self.parts)
+        pairs = zip(self.parts, other.parts, strict=True)
+        return CyclicMatrix(self.reduction, tuple(own + factor * part for own, part in pairs))
+
     def at(self, harmonic: int, *, diagonal: float = 0.0, plus: sparse.spmatrix | None = None) -> Matrix:
         """One harmonic's matrix, with `plus` added. Held unknowns get `diagonal`: 1 for a stiffness."""
         phase, parts = self.reduction.phase(harmonic), self.parts
-        if isinstance(parts, np.ndarray):
-            weights = np.array([1, phase, phase.conjugate()][: len(parts)], dtype=parts.dtype)
-            total = (weights @ parts.reshape(len(parts), -1)).reshape(parts.shape[1:]).T
+        weights = np.array([1, phase, phase.conjugate()])[: len(parts)]
+        if not isinstance(parts, np.ndarray):
+            total = sum(
+                (weight * part for weight, part in zip(weights[1:], parts[1:], strict=True)), parts[0]
+            )
+        elif weights.dtype.kind == "c" and parts.dtype.kind != "c":  # one real product gives both halves
+            pairs = parts.reshape(3, -1).T @ weights.view(float).reshape(3, 2)
+            total = pairs.view(complex).reshape(parts.shape[1:]).T
         else:
-            total = parts[0] + phase * parts[1] + phase.conjugate() * parts[2] if parts[1:] else parts[0]
+            total = (weights @ parts.reshape(len(parts), -1)).reshape(parts.shape[1:]).T
         return self.reduction.finished(harmonic, total, plus, diagonal)

@@ -36,11 +36,6 @@ class Root:
     residual: float
 
 
-def clear_below(K: Matrix, B: Matrix, value: float) -> bool:
-    """Whether K x = lambda B x, with K positive definite, has no root from 0 to just short of `value`."""
-    return is_definite(K - value * (1 - GAP) * B)
-
-
 def lowest_root(
     K: Matrix,
     B: Matrix,
@@ -91,7 +86,7 @@ class Pencil:
             if converged:
                 root = pencil.checked(value, vector)
                 # The residual of a converged pair is the round-off, which blurs the root count as much.
-                if clear_below(K, B, value * (1 - min(0.5, 5 * root.residual))):
+                if is_definite(K - value * (1 - GAP) * (1 - min(0.5, 5 * root.residual)) * B, overwrite=True):
                     return pencil.verified(root, self._product)
                 load = _random_load(K, B, self._random)
             pencil = _shift_below(K, B, pencil.shift, value)

@@ -41,8 +41,10 @@ def cholesky(matrix: Matrix) -> Solve | None:
     return solve if negatives == 0 else None
 
 
-def is_definite(matrix: Matrix) -> bool:
+def is_definite(matrix: Matrix, *, overwrite: bool = False) -> bool:
     """Whether the matrix is positive definite. This takes less memory than `cholesky`."""
+    if isinstance(matrix, Banded):
+        return _banded_cholesky(matrix, overwrite) is not None
     if isinstance(matrix, Dissected):
         return frontal_count(matrix, most=0) == 0
     return cholesky(matrix) is not None
@@ -80,9 +82,9 @@ def _cholmod() -> Any:
     return cholmod if hasattr(cholmod, "analyze") else None
 
 
-def _banded_cholesky(matrix: Banded) -> Solve | None:
+def _banded_cholesky(matrix: Banded, overwrite: bool = False) -> Solve | None:
     real = matrix.dtype.kind != "c"
-    factor, failed = (lapack.dpbtrf if real else lapack.zpbtrf)(matrix.bands, lower=1)
+    factor, failed = (lapack.dpbtrf if real else lapack.zpbtrf)(matrix.bands, lower=1, overwrite_ab=overwrite)
     if failed:
         return None
     substitute = lapack.dpbtrs if real else lapack.zpbtrs

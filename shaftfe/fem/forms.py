@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,11 @@ from skfem.assembly.form.form import Form, FormExtraParams
 from shaftfe.arrays import Array, Indices
 
 _CHUNK = 32
-"""Elements multiplied at a time, so that the temporary arrays stay in the processor's cache."""
+
+
+def chunks(elements: int) -> Iterator[slice]:
+    """A few elements at a time, so that temporary arrays stay in the processor's cache."""
+    return (slice(start, start + _CHUNK) for start in range(0, elements, _CHUNK))
 
 
 class BatchedForm(Form):
@@ -32,8 +37,7 @@ class BatchedForm(Form):
         elements, points, rows, functions = B.shape
         C = np.broadcast_to(C, (elements, points, rows, rows))
         matrices = np.empty((elements, functions, functions), dtype=np.result_type(B, C))
-        for start in range(0, elements, _CHUNK):
-            part = slice(start, start + _CHUNK)
+        for part in chunks(elements):
             weighted = (C[part] * basis.dx[part, :, None, None]) @ B[part]
             np.matmul(
                 B[part].reshape(-1, points * rows, functions).transpose(0, 2, 1),

@@ -22,6 +22,7 @@ from skfem.element import DiscreteField, Element
 from skfem.quadrature import get_quadrature
 
 from shaftfe.arrays import Array, Indices
+from shaftfe.fem.forms import chunks
 from shaftfe.fem.surface import SurfaceMapping, at_points, cross, shape_functions, surface_frames, unit
 from shaftfe.mesh.unknowns import PER_NODE
 
@@ -95,6 +96,7 @@ class ShellOperators:
     ) -> None:
         self._element, self._mapping, self._X, self._tind = element, mapping, X, tind
         self._frames = element.frames if tind is None else element.frames[tind]
+        self._positions = mapping.nodes(tind)
         self._values, self._slopes = shape_functions(element.lagrange, X)
         self._tangents = mapping.tangents(X, tind)
         directors = self._frames[:, :, 2]
@@ -117,21 +119,12 @@ class ShellOperators:
     @cached_property
     def motion(self) -> Array:
         """u, then beta, in global components: (cells, points, 6, unknowns)."""
-        cells, points, nodes = len(self._frames), *self._values.shape
-        spread = self._values[:, None, :, None] * self._frames.transpose(0, 3, 1, 2)[:, None]
-        motion = np.zeros((cells, points, 6, nodes, PER_NODE))
-        motion[:, :, :3, :, :3] = spread
-        motion[:, :, 3:, :, 3:] = spread[..., :2]
-        return motion.reshape(cells, points, 6, -1)
+        return self._directions[:, None] * self._values.repeat(PER_NODE, axis=1)[:, None]
 
     @cached_property
     def gradient(self) -> Array:
         """The slopes of u's global components along the section's axes: (cells, points, 3, 2, unknowns)."""
-        cells, points, _, nodes = self._cartesian.shape
-        gradient = np.zeros((cells, points, 3, 2, nodes, PER_NODE))
-        frames = self._frames.transpose(0, 3, 1, 2)[:, None, :, None]
-        gradient[..., :3] = self._cartesian[:, :, None, :, :, None] * frames
-        return gradient.reshape(cells, points, 3, 2, -1)
+        return self._directions[:, None, :3, None] * self._cartesian.repeat(PER_NODE, axis=-1)[:, :, None]
 
     @cached_property
     def smooth_slopes(self) -> Array:
@@ -144,18 +137,17 @@ class ShellOperators:
     def strain(self) -> Array:
         """The eight strains: (cells, points, 8, unknowns)."""
         cells, points, _, nodes = self._cartesian.shape
-        strain = np.zeros((cells, points, 8, nodes, PER_NODE))
-        strain[:, :, :3, :, :3], strain[:, :, 6:] = self._assumed_strains()
-        if len(rows := self._element.distorted(self._mapping.nodes(self._tind))):
-            strain[rows, :, :3, :, :3] += self._mean_shortfall(rows)[:, None]
-
-        axes, slopes = self.axes[:, :, :2], self._director_slopes
-        stretch = _symmetric(self._in_frames(axes), self._cartesian)
+        strain = np.empty((cells, points, 8, nodes * PER_NODE))
+        stretch = _symmetric(self.axes[:, :, :2])
         correction = self._with_curvature @ stretch.reshape(cells, points, 3, -1)
-        bending = _symmetric(self._in_frames(slopes), self._cartesian)
-        strain[:, :, 3:6, :, :3] = bending - correction.reshape(bending.shape)
-        strain[:, :, 3:6, :, 3:] = stretch[..., :2]
-        return strain.reshape(cells, points, 8, -1)
+        turning = _symmetric(self._director_slopes) - correction.reshape(stretch.shape)
+        bending = np.concatenate([turning, stretch], axis=-1)
+        for part in chunks(cells):
+            strain[part, :, :3], strain[part, :, 6:] = self._assumed_strains(part)
+            strain[part, :, 3:6] = self._on_slopes(bending[part], part)
+        if len(rows := self._element.distorted(self._positions)):
+            strain[rows, :, :3] += self._mean_shortfall(rows)[:, None]
+        return strain
 
     @property
     def through_wall(self) -> Array:
@@ -177,49 +169,86 @@ class ShellOperators:
         return np.stack(entries, axis=-1).reshape(*b11.shape, 3, 3)
 
     def _mean_shortfall(self, rows: Indices) -> Array:
-        """The mean of the true membrane strain less the assumed one, (rows, 3, nodes, 3).
+        """The mean of the true membrane strain less the assumed one, (rows, 3, unknowns).
 
         With this added, a constant stress does the same work on both, so the cells pass the patch test.
         """
         X, weights = get_quadrature(self._element.refdom, self._element.quadrature_order)
         cells = rows if self._tind is None else self._tind[rows]
         own = ShellOperators(self._element, self._mapping, X, cells)
-        true = _symmetric(own._in_frames(own.axes[:, :, :2]), own._cartesian)
+        stretch = _symmetric(own.axes[:, :, :2])
+        stretch = np.concatenate([stretch, np.zeros_like(stretch)], axis=-1)
         areas = self._mapping.detDF(X, cells) * weights
         shares = areas / areas.sum(axis=1, keepdims=True)
-        return np.einsum("cp,cp...->c...", shares, true - own._assumed_strains()[0])
+        means = []
+        for part in chunks(len(cells)):
+            shortfall = own._on_slopes(stretch[part], part) - own._assumed_strains(part)[0]
+            means.append(np.einsum("cp,cp...->c...", shares[part], shortfall))
+        return np.concatenate(means)
 
-    def _assumed_strains(self) -> tuple[Array, Array]:
-        element = self._element
-        cells, points, _, nodes = self._cartesian.shape
-        values, slopes = shape_functions(element.lagrange, element.tying_points)
-        tangents = self._in_frames(self._mapping.tangents(element.tying_points, self._tind))
-        directors = self._in_frames((values @ self._frames[:, :, 2])[:, :, None])
-        tied_membrane = _symmetric(tangents, slopes)
-        tied_shear = np.concatenate(
-            [directors * slopes[..., None], tangents[..., :2] * values[:, None, :, None]], axis=-1
+    def _assumed_strains(self, part: slice) -> tuple[Array, Array]:
+        """Some cells' three membrane and two shear strains, each (cells, points, rows, unknowns)."""
+        cells, points, _, nodes = self._cartesian[part].shape
+        positions, directors = self._positions[part], self._frames[part, :, 2]
+        positions = positions - positions[:, :1]  # to keep round-off small far from the origin
+        on_u, on_beta = self._directions[part, :3], self._directions[part, 3:]
+        products = np.concatenate([positions @ on_u, directors @ on_u, positions @ on_beta], axis=1)
+        by_node = products.reshape(cells, -1, nodes, PER_NODE).transpose(2, 1, 0, 3)
+        tied = at_points(_tying, self._X, type(self._element)) @ by_node.reshape(nodes, 3 * nodes, -1)
+        covariant = (
+            tied.reshape(nodes, -1, cells, PER_NODE).transpose(2, 1, 0, 3).reshape(cells, points, 5, -1)
         )
-        to_membrane, to_shear = at_points(element.assumed, self._X)
-        membrane = to_membrane.reshape(points * 3, -1) @ tied_membrane.reshape(cells, -1, nodes * 3)
-        shear = to_shear.reshape(points * 2, -1) @ tied_shear.reshape(cells, -1, nodes * PER_NODE)
 
-        (p, q), (r, s) = self._inverse.transpose(2, 3, 0, 1)
+        (p, q), (r, s) = self._inverse[part].transpose(2, 3, 0, 1)
         voigt = np.stack(
             [p * p, q * q, p * q, r * r, s * s, r * s, 2 * p * r, 2 * q * s, p * s + q * r], axis=-1
         )
-        membrane = voigt.reshape(cells, points, 3, 3) @ membrane.reshape(cells, points, 3, -1)
-        shear = self._inverse @ shear.reshape(cells, points, 2, -1)
-        return membrane.reshape(cells, points, 3, nodes, 3), shear.reshape(cells, points, 2, nodes, PER_NODE)
+        return voigt.reshape(cells, points, 3, 3) @ covariant[:, :, :3], self._inverse[part] @ covariant[
+            :, :, 3:
+        ]
 
-    def _in_frames(self, vectors: Array) -> Array:
-        """Vectors (cells, points, k, 3) in each node's frame: (cells, points, k, nodes, 3)."""
-        cells = len(vectors)
-        products = vectors.reshape(cells, -1, 3) @ self._frames.reshape(cells, -1, 3).swapaxes(1, 2)
-        return products.reshape(*vectors.shape[:3], -1, 3)
+    @cached_property
+    def _directions(self) -> Array:
+        """u, then beta, in global components, at the node of each unknown: (cells, 6, unknowns)."""
+        cells, nodes = self._frames.shape[:2]
+        frames = self._frames.transpose(0, 3, 1, 2)
+        directions = np.zeros((cells, 6, nodes, PER_NODE))
+        directions[:, :3, :, :3], directions[:, 3:, :, 3:] = frames, frames[..., :2]
+        return directions.reshape(cells, 6, -1)
+
+    def _on_slopes(self, vectors: Array, part: slice) -> Array:
+        """The sum over j of vectors_j . (u, beta),j, for some cells' (cells, points, rows, 2, 6)."""
+        along = (vectors.reshape(len(vectors), -1, 6) @ self._directions[part]).reshape(
+            *vectors.shape[:4], -1
+        )
+        return np.einsum("cprju,cpju->cpru", along, self._cartesian[part].repeat(PER_NODE, axis=-1))
 
 
-def _symmetric(vectors: Array, slopes: Array) -> Array:
-    """The components (11, 22, 12 + 21) of v_i . w,j for a field w with the given shape-function slopes."""
-    v1, v2 = vectors[:, :, 0], vectors[:, :, 1]
-    d1, d2 = slopes[..., 0, :, None], slopes[..., 1, :, None]
-    return np.stack([v1 * d1, v2 * d2, v1 * d2 + v2 * d1], axis=2)
+def _symmetric(vectors: Array) -> Array:
+    """From the slopes w,j to the components (11, 22, 12 + 21) of v_i . w,j: (cells, points, 3, 2, 3)."""
+    pairs = np.zeros((*vectors.shape[:2], 3, 2, 3))
+    pairs[:, :, 0, 0], pairs[:, :, 1, 1], pairs[:, :, 2] = (
+        vectors[:, :, 0],
+        vectors[:, :, 1],
+        vectors[:, :, ::-1],
+    )
+    return pairs
+
+
+def _tying(X: Array, element: type[ShellElement]) -> Array:
+    """The assumed covariant strains at X, as weights on dot products that are the same for every cell.
+
+    Tangents are linear in the nodes' positions x_b, and the director in the nodes' directors d_b. So
+    node a's share of each strain is a fixed sum of x_b . u_a, d_b . u_a and x_b . beta_a. The result has the
+    shape (nodes a, points times five strains, three products times nodes b).
+    """
+    values, slopes = shape_functions(element.lagrange, element.tying_points)
+    to_membrane, to_shear = element.assumed(X)
+    pairs = np.einsum("tia,tjb->ijtab", slopes, slopes)
+    nodes = values.shape[1]
+    weights = np.zeros((nodes, X.shape[1], 5, 3, nodes))
+    tied = np.array([pairs[0, 0], pairs[1, 1], pairs[0, 1] + pairs[1, 0]])
+    weights[:, :, :3, 0] = np.einsum("prtk,ktab->aprb", to_membrane, tied)
+    weights[:, :, 3:, 1] = np.einsum("prtk,tka,tb->aprb", to_shear, slopes, values)
+    weights[:, :, 3:, 2] = weights[:, :, 3:, 1].transpose(3, 1, 2, 0)
+    return weights.reshape(nodes, -1, 3 * nodes)

@@ -71,7 +71,8 @@ class ShellModel:
         if len(mesh.ties):
             block = self.blocks[0]
             self._joining.append(shoulder_stiffness(mesh, block.basis, block.section[:, 0, 2, 2]))
-        self._K = self.reduction.project(reduce(add, stiffness + self._joining))
+        self.bare_stiffness = self.reduction.project(reduce(add, stiffness + self._joining))
+        """K without the springs of the supports."""
         self._kept: dict[tuple[str, int], Matrix] = {}
 
     def __reduce__(self) -> tuple[type, tuple[Case, ShellMesh]]:
@@ -84,10 +85,11 @@ class ShellModel:
         return self.reduction.size
 
     def stiffness(self, harmonic: int) -> Matrix:
-        def build() -> Matrix:
-            return self._K.at(harmonic, diagonal=1.0, plus=self.on_hubs(harmonic, self.springs()))
+        return self._keep("K", harmonic, lambda: self.on_springs(self.bare_stiffness, harmonic))
 
-        return self._keep("K", harmonic, build)
+    def on_springs(self, stiffness: CyclicMatrix, harmonic: int) -> Matrix:
+        """One harmonic of `bare_stiffness`, or of that with loads on it, with the supports' springs added."""
+        return stiffness.at(harmonic, diagonal=1.0, plus=self.on_hubs(harmonic, self.springs()))
 
     def elastic_forces(self, harmonic: int, reduced: Array) -> Array:
         """`stiffness(harmonic) @ reduced`, by way of the strains.
@@ -202,7 +204,7 @@ class ShellModel:
         springs = self.springs()
         radius = self.case.segments[0].mean_radius
         springs[f"end_{anchor_end(self.case)}"][TILT, TILT] = self.blocks[0].section[0, 0, 0, 0] * radius**2
-        return factorize(self._K.at(0, diagonal=1.0, plus=self.on_hubs(0, springs)))
+        return factorize(self.bare_stiffness.at(0, diagonal=1.0, plus=self.on_hubs(0, springs)))
 
     def _nodal_forces(self, vector: Array) -> Array:
         forces = sum((matrix @ vector for matrix in self._joining), np.zeros_like(vector))

@@ -31,7 +31,9 @@ def waves_around(model: ShellModel, harmonic: int, vector: Array) -> int:
     area = model.nodal_area
     sums = sparse.csr_matrix((area, (mesh.rows, np.arange(len(area)))))
     row_area = np.maximum(sums @ np.ones(len(area)), 1e-300)[:, None]
-    turns = np.exp(-1j * angle[:, None] * numbers)
+    turns = np.empty((len(angle), len(numbers)), dtype=complex)
+    turns[:, 0], turns[:, 1:] = np.exp(-1j * angle * numbers[0]), np.exp(-1j * angle * mesh.sectors)[:, None]
+    turns = np.cumprod(turns, axis=1)
     share = sum(np.sum(np.abs(sums @ (part[:, None] * turns)) ** 2 / row_area, axis=0) for part in parts)
     return int(np.argmax(np.bincount(np.abs(numbers), share)))
 
