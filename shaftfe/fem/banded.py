@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -58,17 +59,27 @@ class Banded:
     def diagonal(self) -> Array:
         return self.bands[0]
 
+    def window(self, start: int, stop: int) -> Array:
+        """The lower triangle of A[start:stop, start:stop], dense."""
+        rows, columns = _in_band(stop - start, self.width)
+        dense = np.zeros((stop - start,) * 2, dtype=self.dtype)
+        dense[rows, columns] = self.bands[rows - columns, start + columns]
+        return dense
+
+    def set_corner(self, dense: Array) -> None:
+        """Overwrite the leading block with the lower triangle of `dense`."""
+        rows, columns = _in_band(len(dense), self.width)
+        self.bands[rows - columns, columns] = dense[rows, columns]
+
     def tocsc(self) -> sparse.csc_matrix:
-        size, width = self.shape[0], self.width
-        # Column j in full, from row j - width to row j + width.
-        columns = np.zeros((size, 2 * width + 1), dtype=self.dtype)
-        columns[:, width:] = self.bands.T
-        for offset in range(1, min(width, size - 1) + 1):
-            columns[offset:, width - offset] = self.bands[offset, : size - offset].conj()
-        rows = np.arange(size, dtype=np.int32)[:, None] + np.arange(-width, width + 1, dtype=np.int32)
-        kept = (columns != 0) & (rows < size)
-        starts = np.concatenate([[0], np.cumsum(kept.sum(axis=1))])
-        return sparse.csc_matrix((columns[kept], rows[kept], starts), shape=self.shape)
+        offsets = np.arange(1, self.width + 1)
+        below = sparse.dia_matrix((self.bands[1:], -offsets), shape=self.shape).tocsc()
+        return (below + below.conj().T + sparse.diags(self.bands[0])).tocsc()
+
+
+@lru_cache(maxsize=32)
+def _in_band(size: int, width: int) -> tuple[Indices, ...]:
+    return np.nonzero(np.tri(size, dtype=bool) & ~np.tri(size, k=-width - 1, dtype=bool))
 
 
 Matrix = Any

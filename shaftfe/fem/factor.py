@@ -11,14 +11,14 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import get_blas_funcs, get_lapack_funcs, lapack
 from scipy.sparse.linalg import splu
 
 from shaftfe.arrays import Array
 from shaftfe.errors import SolveError
 from shaftfe.fem.banded import Banded, Matrix
 from shaftfe.fem.dissected import Dissected
-from shaftfe.fem.frontal import FrontalCholesky, frontal_count
+from shaftfe.fem.frontal import ZERO_PIVOT, FrontalCholesky, frontal_count
 
 Solve = Callable[[Array], Array]
 """Applies a matrix's inverse to one vector, or to columns."""
@@ -37,7 +37,7 @@ def cholesky(matrix: Matrix) -> Solve | None:
         except cholmod.CholmodNotPositiveDefiniteError:
             return None
         return _for_any_load(solve, matrix.dtype.kind != "c")
-    solve, negatives = _sparse_factor(matrix, "MMD_AT_PLUS_A")
+    solve, negatives = _sparse_factor(matrix)
     return solve if negatives == 0 else None
 
 
@@ -62,13 +62,13 @@ def factorize(matrix: Matrix) -> Solve:
 
 def count_negative(matrix: Matrix) -> int:
     """The number of negative eigenvalues."""
-    if isinstance(matrix, Banded) and _banded_cholesky(matrix):
-        return 0
+    if isinstance(matrix, Banded):
+        return _banded_count(matrix)
     if isinstance(matrix, Dissected):
         return frontal_count(matrix)
-    negatives = _sparse_factor(matrix, "NATURAL" if isinstance(matrix, Banded) else "MMD_AT_PLUS_A")[1]
+    negatives = _sparse_factor(matrix)[1]
     if negatives is None:
-        raise SolveError("The roots could not be counted, because a pivot was exactly zero.")
+        raise SolveError(ZERO_PIVOT)
     return negatives
 
 
@@ -91,11 +91,34 @@ def _banded_cholesky(matrix: Banded, overwrite: bool = False) -> Solve | None:
     return _for_any_load(lambda load: substitute(factor, load, lower=1)[0], real)
 
 
-def _sparse_factor(matrix: Matrix, ordering: str) -> tuple[Solve | None, int | None]:
+def _banded_count(matrix: Banded) -> int:
+    """LAPACK's Cholesky, taken up again past each pivot that stops it. Those are eliminated here."""
+    rest, width, negatives = Banded(matrix.bands.copy(order="F")), matrix.width, 0
+    pbtrf, trsm = get_lapack_funcs("pbtrf", dtype=rest.dtype), get_blas_funcs("trsm", dtype=rest.dtype)
+    while rest.shape[0] and (failed := pbtrf(rest.bands, lower=1)[1]):
+        while failed:  # LAPACK promises nothing of a factor that failed, so the sound part is done again
+            pivot = failed - 1
+            factor, failed = pbtrf(rest.bands[:, :pivot], lower=1) if pivot else (rest.bands, 0)
+        first, stop = max(pivot - width, 0), min(pivot + width + 1, rest.shape[0])
+        window, done = rest.window(first, stop), pivot - first
+        ahead = window[done:, done:]
+        if done:
+            behind = Banded(factor).window(first, pivot)
+            below = trsm(1.0, behind, window[done:, :done], side=1, lower=1, trans_a=2)
+            ahead = ahead - below @ below.conj().T
+        if not abs(value := ahead[0, 0].real) > 0:
+            raise SolveError(ZERO_PIVOT)
+        negatives += int(value < 0)
+        rest = Banded(rest.bands[:, pivot + 1 :])
+        rest.set_corner(ahead[1:, 1:] - np.outer(ahead[1:, 0] / value, ahead[1:, 0].conj()))
+    return negatives
+
+
+def _sparse_factor(matrix: Matrix) -> tuple[Solve | None, int | None]:
     """Without pivoting, LU is L D L^H, and the signs of U's diagonal are the inertia."""
     try:
         factor: Any = splu(
-            matrix.tocsc(), permc_spec=ordering, diag_pivot_thresh=0.0, options={"SymmetricMode": True}
+            matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True}
         )
     except RuntimeError:
         return None, None

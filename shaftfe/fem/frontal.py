@@ -16,6 +16,8 @@ from shaftfe.errors import SolveError
 from shaftfe.fem.dissected import Blocks, Dissected
 from shaftfe.fem.dissection import Front, Runs
 
+ZERO_PIVOT = "The roots could not be counted, because a pivot was exactly zero."
+
 
 class FrontalCholesky:
     """L L^H, front by front."""
@@ -71,7 +73,7 @@ def frontal_count(matrix: Dissected, *, most: float = np.inf) -> int:
             return done[2]
         values, vectors = np.linalg.eigh(pivot)
         if not np.all(np.abs(values) > 0):
-            raise SolveError("The roots could not be counted, because a pivot was exactly zero.")
+            raise SolveError(ZERO_PIVOT)
         negatives += int(np.count_nonzero(values < 0))
         turned = below @ vectors
         return None if negatives > most else rest - (turned / values) @ turned.conj().T

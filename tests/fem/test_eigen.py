@@ -109,3 +109,19 @@ def test_a_ring_of_springs_splits_into_its_known_harmonics(sectors):
     middle = Motion(np.array([1]), np.array([1.0]), never=0)
     held = Reduction(np.arange(3), sectors=sectors, seam=seam, replaced=np.array([1]), motions=(middle,))
     assert held.project(K).at(0, diagonal=7.0).tocsc().toarray() == pytest.approx(np.diag([2.0, 7.0]))
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize("width", [0, 1, 7, 70, 149])
+def test_a_banded_matrix_has_as_many_negative_roots_as_the_dense_solver_finds(width, dtype):
+    """LAPACK factorises by blocks above a width of 64, and by columns below it."""
+    parts = np.random.default_rng(width).normal(size=(150, 150, 2))
+    lower = np.triu(np.tril(parts @ (1, 1j) if dtype is complex else parts[..., 0]), -width)
+    dense = lower + lower.conj().T
+    roots = np.linalg.eigvalsh(dense)
+    rows, columns = np.nonzero(lower)
+    for count in (1, 2, 9, 75, 149):
+        shifted = dense - (roots[count - 1] + roots[count]) / 2 * np.eye(150)
+        matrix = Banded.from_entries(rows, columns, shifted[rows, columns], 150, width)
+        assert factor.count_negative(matrix) == count
+        assert np.array_equal(matrix.tocsc().toarray(), shifted)
