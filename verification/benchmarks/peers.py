@@ -34,7 +34,11 @@ PYFE3D = Peer("pyfe3d", ("pyfe3d==0.11.0", "scipy"))
 
 Mesh = tuple[int, int]
 Trial = tuple[Sequence[float], Cost]
+Clock = Callable[[], float]
 
+_ROUNDS = 5
+_LIBRARIES = "import gc; gc.disable(); import numpy, scipy.linalg, skfem, gmsh; gc.freeze()"
+_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 _CALCULIX_MESHES = sorted(
     ((a, n) for a in (12, 16, 20, 24, 30, 40) for n in (12, 16)), key=lambda m: m[0] * m[1] ** 2
 )
@@ -46,30 +50,36 @@ def main(argv: list[str]) -> None:
     case = shaftfe.load_example("supercritical").replace(supports=clamped, loads=shaftfe.Loads())
     case = shaftfe.with_values(case, {"modal.up_to": UP_TO})
     whole_mesh = shaftfe.with_values(case, {"mesh.symmetry": "off"})
-    calculix = _coarsest(
-        "CalculiX, both torques", partial(_calculix, case, "buckling"), _CALCULIX_MESHES, TORQUES
-    )
-    pyfe3d = _coarsest("pyfe3d, both torques", partial(_pyfe3d, case), _PYFE3D_MESHES, TORQUES)
     exact = _answers(shaftfe.with_values(case, {"mesh.tolerance": 1e-4}), "modal")
-    modes = _coarsest(
-        f"CalculiX, {len(exact)} modes",
-        partial(_calculix, case, "modal"),
-        _CALCULIX_MESHES,
-        exact,
-        MODAL_ACCURACY,
-    )
-
-    warm, process = _ours("both torques", case, "buckling", TORQUES)
-    off, _ = _ours("both torques on the whole mesh", whole_mesh, "buckling", TORQUES)
-    vibration, _ = _ours(f"{len(exact)} modes", case, "modal", exact)
-    for work, ratio, target in (
-        ("Buckling, warm, against CalculiX", calculix / warm, 200),
-        ("Buckling, warm, against pyfe3d", pyfe3d / warm, 25),
-        ("Buckling, whole process, against CalculiX", calculix / process, 12),
-        ('Buckling with symmetry = "off", warm, against CalculiX', calculix / off, 10),
-        ("Vibration, warm, against CalculiX", modes / vibration, 200),
+    modes = f"{len(exact)} modes"
+    clocks = {
+        "CalculiX": _coarsest("CalculiX", partial(_calculix, case, "buckling"), _CALCULIX_MESHES, TORQUES),
+        "pyfe3d": _coarsest("pyfe3d", partial(_pyfe3d, case), _PYFE3D_MESHES, TORQUES),
+        "CalculiX modes": _coarsest(
+            f"CalculiX, {modes}", partial(_calculix, case, "modal"), _CALCULIX_MESHES, exact, MODAL_ACCURACY
+        ),
+        "warm": _ours("both torques", case, "buckling", TORQUES),
+        "whole mesh": _ours("both torques on the whole mesh", whole_mesh, "buckling", TORQUES),
+        "modes": _ours(modes, case, "modal", exact),
+        "process": lambda: _as_a_process(case, "buckling").seconds,
+        "imports": lambda: whole_process([sys.executable, "-c", _LIBRARIES], 3, None, _ONE_THREAD).seconds,
+    }
+    # A shared machine's speed drifts, so all take turns, and each keeps its best time.
+    rounds = [{name: clock() for name, clock in clocks.items()} for _ in range(_ROUNDS)]
+    best = {name: min(times[name] for times in rounds) for name in clocks}
+    for work, ours, peer, target in (
+        ("Buckling, warm", "warm", "CalculiX", 200),
+        ("Buckling, warm", "warm", "pyfe3d", 25),
+        ("Buckling, whole process", "process", "CalculiX", 12),
+        ('Buckling with symmetry = "off", warm', "whole mesh", "CalculiX", 10),
+        ("Vibration, warm", "modes", "CalculiX modes", 200),
     ):
-        print(f"{work}: {ratio:.1f} times (target {target})")
+        ratios = [times[peer] / times[ours] for times in rounds]
+        print(
+            f"{work}: {best[ours]:.3f} s against {peer} {best[peer]:.2f} s, "
+            f"{best[peer] / best[ours]:.1f} times (target {target}; single rounds {min(ratios):.1f} to {max(ratios):.1f})"
+        )
+    print(f"A process that only imports NumPy, SciPy, scikit-fem and gmsh: {best['imports']:.2f} s")
 
 
 def _error(found: Sequence[float], exact: Sequence[float]) -> float:
@@ -82,18 +92,14 @@ def _coarsest(
     meshes: Iterable[Mesh],
     exact: Sequence[float],
     accuracy: float = ACCURACY,
-) -> float:
+) -> Clock:
+    """What times a peer on the first mesh that is accurate enough."""
     for mesh in meshes:
         found, cost = attempt(mesh)
         error = _error(found, exact)
+        print(f"  {name}, {mesh[0]} x {mesh[1]}: {error:.2%} off, {cost}", flush=True)
         if error <= accuracy:
-            cost = min(cost, attempt(mesh)[1])
-        print(
-            f"  {name}, {mesh[0]} x {mesh[1]}: {error:.2%} off, {cost}",
-            flush=True,
-        )
-        if error <= accuracy:
-            return cost.seconds
+            return partial(lambda chosen: attempt(chosen)[1].seconds, mesh)
     raise RuntimeError(f"{name}: no mesh came within {accuracy:.1%}.")
 
 
@@ -109,17 +115,18 @@ def _answers(case: shaftfe.Case, analysis: str) -> list[float]:
     ]
 
 
-def _ours(name: str, case: shaftfe.Case, analysis: str, exact: Sequence[float]) -> tuple[float, float]:
-    """The warm time, and that of a whole process."""
-    warm = best_of(partial(shaftfe.run, case, only=[analysis]), 3 if case.mesh.symmetry == "off" else 30)
+def _ours(name: str, case: shaftfe.Case, analysis: str, exact: Sequence[float]) -> Clock:
+    """What times a warm run."""
+    error, cost = _error(_answers(case, analysis), exact), _as_a_process(case, analysis)
+    print(f"  shaftfe, {name}: {error:.2%} off, {cost} as a process", flush=True)
+    repeats = 3 if case.mesh.symmetry == "off" else 30
+    return partial(best_of, partial(shaftfe.run, case, only=[analysis]), repeats)
+
+
+def _as_a_process(case: shaftfe.Case, analysis: str) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "case.toml").write_text(shaftfe.dumps_case(case))
-        cost = whole_process([*SHAFTFE, "run", Path(folder, "case.toml"), "--only", analysis])
-    print(
-        f"  shaftfe, {name}: {_error(_answers(case, analysis), exact):.2%} off, {warm:.3f} s warm, "
-        f"{cost.seconds:.2f} s and {cost.megabytes:.0f} MB as a process"
-    )
-    return warm, cost.seconds
+        return whole_process([*SHAFTFE, "run", Path(folder, "case.toml"), "--only", analysis])
 
 
 def _calculix(case: shaftfe.Case, analysis: str, mesh: Mesh) -> Trial:
