@@ -1,7 +1,7 @@
 """Solve random shafts at default settings and on a much finer mesh, and look at every cross-check.
 
-    python -m verification.random_shafts --seed 2 --count 500 --log shafts.jsonl
-    python -m verification.random_shafts --seed 2 --show 17 > shaft.toml
+    python -m verification.random_shafts --seed 7 --count 500 --log shafts.jsonl
+    python -m verification.random_shafts --seed 7 --show 17 > shaft.toml
 
 Shafts that the log already holds are not solved again. The exit code is 1 if any shaft shows a fault.
 """
@@ -10,11 +10,13 @@ from __future__ import annotations
 
 import argparse
 import json
+import multiprocessing
 import sys
 import time
 import traceback
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -90,34 +92,38 @@ def _missed(ours: Values, best: Values) -> Iterator[str]:
     return (f"missed {name}" for name, value in best.items() if name not in ours and value < 0.99 * top)
 
 
+def _record(seed: int, refine: bool, number: int) -> Record:
+    with threadpool_limits(1):
+        return {"seed": seed, "number": number, **examine(random_case(seed, number), refine=refine)}
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="python -m verification.random_shafts",
         description=__doc__,
         formatter_class=argparse.RawTextHelpFormatter,
     )
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=7)
     parser.add_argument("--count", type=int, default=500)
     parser.add_argument("--log", type=Path, help="a file of JSON lines, one for each shaft, to add to")
     parser.add_argument("--show", type=int, metavar="NUMBER", help="print one shaft as a case file")
     parser.add_argument("--checks-only", action="store_true", help="leave out the fine meshes")
+    parser.add_argument("--workers", type=int, help="processes; one for each core if left out")
     options = parser.parse_args(arguments)
     if options.show is not None:
         print(dumps_case(random_case(options.seed, options.show)), end="")
         return 0
     lines = options.log.read_text().splitlines() if options.log and options.log.exists() else []
     records = {r["number"]: r for r in map(json.loads, lines) if r["seed"] == options.seed}
-    for number in (number for number in range(options.count) if number not in records):
-        with threadpool_limits(1):
-            records[number] = {
-                "seed": options.seed,
-                "number": number,
-                **examine(random_case(options.seed, number), refine=not options.checks_only),
-            }
-        print(f"Shaft {number + 1} of {options.count}", end="\r", file=sys.stderr)
-        if options.log:
-            with options.log.open("a") as log:
-                print(json.dumps(records[number]), file=log)
+    waiting = [number for number in range(options.count) if number not in records]
+    work = partial(_record, options.seed, not options.checks_only)
+    with multiprocessing.get_context("spawn").Pool(options.workers) as pool:
+        for record in pool.imap_unordered(work, waiting):
+            records[record["number"]] = record
+            print(f"Shaft {len(records)} of {options.count}", end="\r", file=sys.stderr)
+            if options.log:
+                with options.log.open("a") as log:
+                    print(json.dumps(record), file=log)
     text, passed = summary([records[number] for number in range(options.count)])
     print(text)
     return int(not passed)

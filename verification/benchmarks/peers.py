@@ -77,7 +77,8 @@ def main(argv: list[str]) -> None:
         ratios = [times[peer] / times[ours] for times in rounds]
         print(
             f"{work}: {best[ours]:.3f} s against {peer} {best[peer]:.2f} s, "
-            f"{best[peer] / best[ours]:.1f} times (target {target}; single rounds {min(ratios):.1f} to {max(ratios):.1f})"
+            f"{best[peer] / best[ours]:.1f} times (target {target}; "
+            f"single rounds {min(ratios):.1f} to {max(ratios):.1f})"
         )
     print(f"A process that only imports NumPy, SciPy, scikit-fem and gmsh: {best['imports']:.2f} s")
 

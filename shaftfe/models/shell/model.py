@@ -102,8 +102,8 @@ class ShellModel:
         return self.reduction.restrict(harmonic, forces) + (0 if springs is None else springs @ reduced)
 
     def springs(self) -> dict[str, Array]:
-        """Each hub's 6 x 6 stiffness."""
-        return {name: np.diag(hub.stiffness) for name, hub in self.hubs.items()}
+        """The 6 x 6 stiffness of each hub that has one."""
+        return {name: np.diag(hub.stiffness) for name, hub in self.hubs.items() if hub.stiffness.any()}
 
     def masses(self) -> dict[str, Array]:
         """Each hub's 6 x 6 inertia."""
@@ -201,9 +201,9 @@ class ShellModel:
         if self.mesh.sectors > 1 or not any(lateral_freedoms(self.case)):
             return factorize(self.stiffness(0))
         # The loads are in balance, so a spring that stops the whole mesh from swinging carries nothing.
-        springs = self.springs()
-        radius = self.case.segments[0].mean_radius
-        springs[f"end_{anchor_end(self.case)}"][TILT, TILT] = self.blocks[0].section[0, 0, 0, 0] * radius**2
+        springs, radius = self.springs(), self.case.segments[0].mean_radius
+        anchor = springs.setdefault(f"end_{anchor_end(self.case)}", np.zeros((6, 6)))
+        anchor[TILT, TILT] = self.blocks[0].section[0, 0, 0, 0] * radius**2
         return factorize(self.bare_stiffness.at(0, diagonal=1.0, plus=self.on_hubs(0, springs)))
 
     def _nodal_forces(self, vector: Array) -> Array:
