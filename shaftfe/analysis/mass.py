@@ -9,7 +9,7 @@ import numpy as np
 
 from shaftfe.case import Case
 from shaftfe.mesh import imported
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.shape import JointShape
 
 
 def mass_by_material(case: Case) -> dict[str, float]:

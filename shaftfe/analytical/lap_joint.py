@@ -22,7 +22,7 @@ _SLABS = 100
 
 
 class Geometry(Protocol):
-    """What the formulas need of `mesh.joint_shape.JointShape`."""
+    """What the formulas need of `mesh.joint.shape.JointShape`."""
 
     @property
     def end(self) -> str: ...

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from shaftfe.arrays import Array, Indices
-from shaftfe.mesh.joint_shape import JointShape, Part
+from shaftfe.mesh.joint.shape import JointShape, Part
 from shaftfe.mesh.session import gmsh_model
 from shaftfe.mesh.shell import joint_shapes, segment_edges
 

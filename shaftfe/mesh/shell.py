@@ -15,7 +15,7 @@ import numpy as np
 from shaftfe.arrays import Array, Indices
 from shaftfe.case import Case
 from shaftfe.mesh.grading import share_out
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.shape import JointShape
 from shaftfe.mesh.session import gmsh_model
 from shaftfe.mesh.shell_mesh import Bond, Patch, Ring, ShellMesh
 

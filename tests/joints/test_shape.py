@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from shaftfe.fem.solid import FULL_RULE, NODES, SolidBasis
-from shaftfe.mesh.joint_mesh import BRICK
-from shaftfe.mesh.joint_shape import JointShape
-from shaftfe.mesh.joint_whole import whole_joint
+from shaftfe.mesh.joint.mesh import BRICK
+from shaftfe.mesh.joint.shape import JointShape
+from shaftfe.mesh.joint.whole import whole_joint
 from verification.problems._joints import FOUR_PLIES, bonded
 
 SHAPED = [{"section": "hexagonal"}, {"section": "elliptical", "axis_ratio": 0.5}]

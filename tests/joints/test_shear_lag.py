@@ -6,7 +6,7 @@ from scipy.integrate import solve_bvp
 
 from shaftfe.analytical.lap_joint import LapJoint
 from shaftfe.analytical.shear_lag import Lap, ductile_torque
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.shape import JointShape
 from shaftfe.models.joint.bond_line import AXIAL_SHEAR, HOOP_SHEAR
 from shaftfe.models.joint.loads import AXIAL, TORQUE
 from verification.problems._joints import FOUR_PLIES, STEEL_TUBE, bonded, solved

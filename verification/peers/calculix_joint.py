@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 
 from shaftfe.case import IsotropicMaterial
-from shaftfe.mesh.joint_whole import WholeJoint, repeat, turned
+from shaftfe.mesh.joint.whole import WholeJoint, repeat, turned
 from shaftfe.models.joint.layers import Layers
 from shaftfe.models.joint.loads import Load
 from shaftfe.models.joint.solid import section_loads

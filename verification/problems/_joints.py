@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from shaftfe.analysis.joint.refinement import Solved
 from shaftfe.case import Case, load_example, with_values
-from shaftfe.mesh.joint_mesh import joint_mesh
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.mesh import joint_mesh
+from shaftfe.mesh.joint.shape import JointShape
 from shaftfe.models.joint.layers import Layers
 from shaftfe.models.joint.loads import Load
 from shaftfe.models.joint.solid import solve_joint

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from shaftfe.fem.solid import gauss, lattice
-from shaftfe.mesh.joint_shape import JointShape
-from shaftfe.mesh.joint_whole import viewing_mesh
+from shaftfe.mesh.joint.shape import JointShape
+from shaftfe.mesh.joint.whole import viewing_mesh
 from shaftfe.models.joint.layers import Layers
 from shaftfe.models.joint.loads import Load
 from shaftfe.models.joint.solid import JointSolid, solve_joint

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from shaftfe.analysis.joint.results import JOINT_PARTS, JointEnd
 from shaftfe.case import Case, IsotropicMaterial, PlyMaterial
-from shaftfe.mesh.joint_grid import settling_length
+from shaftfe.mesh.joint.grid import settling_length
 from shaftfe.models.joint.ties import FREE_LAYERS, is_grouped
 
 MESH_ERROR_LIMIT = 0.05

@@ -13,7 +13,7 @@ from shaftfe.analysis.result import Check, MeshLevel
 from shaftfe.analytical.lap_joint import LapJoint
 from shaftfe.case import Joint
 from shaftfe.errors import SolveError
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.shape import JointShape
 from shaftfe.models.joint.field import JointField
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from shaftfe.analysis.job import Job
 from shaftfe.case import Case
-from shaftfe.mesh.joint_grid import joint_grid
-from shaftfe.mesh.joint_mesh import joint_mesh
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.grid import joint_grid
+from shaftfe.mesh.joint.mesh import joint_mesh
+from shaftfe.mesh.joint.shape import JointShape
 from shaftfe.models.joint.adherends import LayerStress, adherend_stresses
 from shaftfe.models.joint.bond_line import PEEL, BondLine, bond_line
 from shaftfe.models.joint.layers import Layers

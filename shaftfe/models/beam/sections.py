@@ -15,7 +15,7 @@ from shaftfe.laminate.radial import Layers
 from shaftfe.laminate.section import Section, boukhalfa_section, exact_section
 from shaftfe.laminate.solid import stiffness_3d
 from shaftfe.mesh.beam import BeamMesh, Sleeve
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.shape import JointShape
 
 BOUKHALFA_SHEAR_FACTOR = 0.503
 _RIGID_SHEAR = 1e8

@@ -9,7 +9,7 @@ import numpy as np
 from shaftfe.arrays import Array
 from shaftfe.fem.solid import gauss, lattice, tensor
 from shaftfe.fem.surface import cross
-from shaftfe.mesh.joint_shape import Part
+from shaftfe.mesh.joint.shape import Part
 from shaftfe.models.joint.loads import AXIAL, BENDING_Y, TORQUE
 from shaftfe.models.joint.solid import JointSolid
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from shaftfe.arrays import Array
 from shaftfe.fem.solid import gauss, lattice
-from shaftfe.mesh.joint_mesh import JointMesh, mesh_grid
-from shaftfe.mesh.joint_whole import ROUND_COPIES, WholeJoint, placed, repeat, turned
+from shaftfe.mesh.joint.mesh import JointMesh, mesh_grid
+from shaftfe.mesh.joint.whole import ROUND_COPIES, WholeJoint, placed, repeat, turned
 from shaftfe.models.joint.layers import Layers
 from shaftfe.models.joint.loads import Load
 from shaftfe.models.joint.solid import JointSolid

@@ -10,8 +10,8 @@ from scipy import sparse
 from shaftfe.arrays import Array
 from shaftfe.case import Case
 from shaftfe.fem.solid import FULL_RULE, inertia, initial_stress
-from shaftfe.mesh.joint_shape import JointShape
-from shaftfe.mesh.joint_whole import WholeJoint, placed, repeat, viewing_mesh
+from shaftfe.mesh.joint.shape import JointShape
+from shaftfe.mesh.joint.whole import WholeJoint, placed, repeat, viewing_mesh
 from shaftfe.models.joint.layers import Layers
 from shaftfe.models.joint.loads import TORQUE
 from shaftfe.models.joint.solid import CHUNK, JointSolid, assemble, solve_joint

@@ -19,7 +19,7 @@ from shaftfe.fem.dissected import Dissected
 from shaftfe.fem.frontal import FrontalCholesky
 from shaftfe.fem.solid import FULL_RULE, elasticity, gauss, lattice
 from shaftfe.fem.surface import cross, shape_functions
-from shaftfe.mesh.joint_mesh import JointMesh
+from shaftfe.mesh.joint.mesh import JointMesh
 from shaftfe.models.joint.layers import Layers, expansion
 from shaftfe.models.joint.loads import THERMAL, TORQUE
 from shaftfe.models.joint.ties import Ties

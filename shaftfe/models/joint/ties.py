@@ -8,7 +8,7 @@ from scipy import sparse
 from shaftfe.arrays import Array, Indices
 from shaftfe.fem.cyclic import Reduction
 from shaftfe.fem.dissection import Dissection
-from shaftfe.mesh.joint_mesh import JointMesh
+from shaftfe.mesh.joint.mesh import JointMesh
 
 FREE_LAYERS = 20
 """A shaped joint's tube may have this many layers before its inner ones move in groups."""

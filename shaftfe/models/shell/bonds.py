@@ -12,7 +12,7 @@ from shaftfe.case import Case
 from shaftfe.fem.forms import BatchedForm
 from shaftfe.fem.shell_basis import ShellBasis
 from shaftfe.fem.shell_forms import shell_mass
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.shape import JointShape
 from shaftfe.mesh.shell_mesh import Bond, ShellMesh
 from shaftfe.mesh.unknowns import PER_NODE
 

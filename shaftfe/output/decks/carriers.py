@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from shaftfe.arrays import Array, Indices
-from shaftfe.mesh.joint_mesh import BRICK
+from shaftfe.mesh.joint.mesh import BRICK
 from shaftfe.output.decks.deck import SLIDE, SWAY_Y, SWAY_Z, TILT_Y, TILT_Z, TWIST, Deck, Equation, Hub
 from shaftfe.output.decks.hubs import following
 

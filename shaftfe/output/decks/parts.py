@@ -6,7 +6,7 @@ import numpy as np
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.case import Case
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.shape import JointShape
 from shaftfe.mesh.shell_mesh import Bond, ShellMesh
 from shaftfe.models.shell.walls import Wall, segment_laminates
 from shaftfe.output.decks.deck import Adhesive, CannotCarry, Layer, Section, Shells

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from shaftfe.case import Case
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.shape import JointShape
 from shaftfe.mesh.shell import segment_edges
 from shaftfe.output.datasets import Grid
 from shaftfe.output.document import Figure

@@ -80,7 +80,7 @@ def _border(name: str, parts: list[Block], nodes: Indices) -> Block:
 
 
 def _shell(case: Case) -> GroupedMesh:
-    from shaftfe.mesh.joint_shape import JointShape
+    from shaftfe.mesh.joint.shape import JointShape
 
     mesh = welded(_whole_shell(case))
     parts = [Block(patch.name, patch.cell_type, patch.cells) for patch in mesh.patches]
@@ -119,7 +119,7 @@ def _beam(case: Case) -> GroupedMesh:
 
 
 def _joints(case: Case) -> GroupedMesh:
-    from shaftfe.mesh.joint_whole import whole_joint
+    from shaftfe.mesh.joint.whole import whole_joint
 
     if not case.joints:
         raise CaseError(Fault("joint", "The case has no joint to mesh.", "Add a [joint] table."))

@@ -10,7 +10,7 @@ import numpy as np
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.errors import CaseError, Fault
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.shape import JointShape
 
 ROUND_SECTORS = 180
 """A round joint is one element around, in a sector so thin that harmonics 0 and 1 carry no error from it."""

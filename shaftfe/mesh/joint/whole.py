@@ -8,9 +8,9 @@ import numpy as np
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.case import Case
-from shaftfe.mesh.joint_grid import joint_grid
-from shaftfe.mesh.joint_mesh import BRICK, JointMesh, mesh_grid
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.grid import joint_grid
+from shaftfe.mesh.joint.mesh import BRICK, JointMesh, mesh_grid
+from shaftfe.mesh.joint.shape import JointShape
 
 ROUND_COPIES = 24
 """Elements around a round joint that is written out whole."""

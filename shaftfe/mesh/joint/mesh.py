@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from shaftfe.arrays import Array, Indices
-from shaftfe.mesh.joint_grid import JointGrid, joint_grid
-from shaftfe.mesh.joint_shape import JointShape
+from shaftfe.mesh.joint.grid import JointGrid, joint_grid
+from shaftfe.mesh.joint.shape import JointShape
 from shaftfe.mesh.session import gmsh_model
 
 _CORNERS = 2 * np.array(

@@ -1,0 +1,1 @@
+"""A bonded joint: its shape, which every model shares, and its solid mesh."""
