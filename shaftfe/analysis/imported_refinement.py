@@ -14,10 +14,10 @@ from shaftfe.laminate import Laminate
 from shaftfe.mesh.imported import imported_mesh, imported_shaft, patch_radii
 from shaftfe.mesh.imported.shaft import Shaft
 from shaftfe.mesh.shell_mesh import ShellMesh
-from shaftfe.mesh.unknowns import PER_NODE
 from shaftfe.models.shell.model import ShellModel
 from shaftfe.models.shell.short_waves import Dispersion, ShortWaves, Waves
 from shaftfe.models.shell.walls import group_laminate
+from shaftfe.unknowns import PER_NODE
 
 SUBDIVIDED_UNKNOWNS = 200_000
 """The most unknowns that a mesh is subdivided to."""

@@ -11,11 +11,11 @@ from typing import Generic, TypeVar
 
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.result import MeshLevel
-from shaftfe.mesh.unknowns import PER_NODE
 from shaftfe.models.shell.model import ShellModel
 from shaftfe.models.shell.plan import MeshPlan, automatic_plan, fixed_plan, sector_step
 from shaftfe.models.shell.short_waves import ShortWaves, Waves
 from shaftfe.models.shell.walls import segment_laminates
+from shaftfe.unknowns import PER_NODE
 
 Answer = TypeVar("Answer")
 Values = Mapping[str, float]

@@ -7,7 +7,7 @@ from skfem import ElementQuad2, MeshQuad2
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.fem.shell import GAUSS_PAIR, ShellElement
-from shaftfe.mesh.unknowns import PER_NODE
+from shaftfe.unknowns import PER_NODE
 
 _TWO = GAUSS_PAIR
 _THREE = 0.5 + 0.5 * np.array([-1.0, 0.0, 1.0]) * np.sqrt(0.6)

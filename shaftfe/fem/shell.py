@@ -24,7 +24,7 @@ from skfem.quadrature import get_quadrature
 from shaftfe.arrays import Array, Indices
 from shaftfe.fem.forms import chunks
 from shaftfe.fem.surface import SurfaceMapping, at_points, cross, shape_functions, surface_frames, unit
-from shaftfe.mesh.unknowns import PER_NODE
+from shaftfe.unknowns import PER_NODE
 
 GAUSS_PAIR = 0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3)
 """The two Gauss points of the interval from 0 to 1."""

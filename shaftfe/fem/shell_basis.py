@@ -15,7 +15,7 @@ from shaftfe.fem.mitc6 import ElementMITC6
 from shaftfe.fem.mitc9 import ElementMITC9
 from shaftfe.fem.shell import ShellElement, ShellOperators
 from shaftfe.fem.surface import NodeDofs, SurfaceMapping, cross, shape_functions, surface_frames, unit
-from shaftfe.mesh.unknowns import PER_NODE
+from shaftfe.unknowns import PER_NODE
 
 ELEMENTS: dict[int, type[ShellElement]] = {6: ElementMITC6, 9: ElementMITC9}
 """The element for each number of nodes in a cell."""

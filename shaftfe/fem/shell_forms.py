@@ -10,7 +10,7 @@ from scipy import sparse
 from shaftfe.arrays import Array, Indices
 from shaftfe.fem.forms import BatchedForm, summed
 from shaftfe.fem.shell_basis import ShellBasis
-from shaftfe.mesh.unknowns import PER_NODE
+from shaftfe.unknowns import PER_NODE
 
 
 def section_matrix(ABD: Array, shear: Array) -> Array:

@@ -1,7 +1,7 @@
 """Limits on a mesh file. Each is checked before the memory is taken."""
 
 from shaftfe.case.text import refuse
-from shaftfe.mesh.unknowns import MOST_UNKNOWNS, PER_NODE
+from shaftfe.unknowns import MOST_UNKNOWNS, PER_NODE
 
 FILE_BYTES = 100_000_000
 """A mesh file with all that it includes."""

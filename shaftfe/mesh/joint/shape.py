@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from shaftfe.arrays import Array
-from shaftfe.mesh import joint_outline
+from shaftfe.mesh.joint import outline
 
 if TYPE_CHECKING:
     from shaftfe.case import Case, Joint, Tube
@@ -100,7 +100,7 @@ class JointShape:
         """The theta values in the first sector where the outline's curvature jumps."""
         if self.joint.section != "hexagonal":
             return ()
-        half_flat = joint_outline.hexagon_flat(self._corner) / 2
+        half_flat = outline.hexagon_flat(self._corner) / 2
         return (half_flat, np.pi / 3 - half_flat)
 
     @property
@@ -160,7 +160,7 @@ class JointShape:
         """
         s, theta = np.broadcast_arrays(np.asarray(s, dtype=float), np.asarray(theta, dtype=float))
         radius = self.tube.mean_radius
-        (circle, circle_tangent), (shaped, shaped_tangent) = joint_outline.circle(theta), self._outline(theta)
+        (circle, circle_tangent), (shaped, shaped_tangent) = outline.circle(theta), self._outline(theta)
         share, rate = self._blend(s)
         slope = radius * rate * (shaped - circle) * (1 if self.end == "first" else -1)
         meridian = _vectors(np.ones(s.shape), slope)
@@ -175,10 +175,10 @@ class JointShape:
 
     def _outline(self, theta: Array) -> tuple[Array, Array]:
         if self.joint.section == "hexagonal":
-            return joint_outline.hexagon(theta, self._corner)
+            return outline.hexagon(theta, self._corner)
         if self.joint.section == "elliptical":
-            return joint_outline.ellipse(theta, self.joint.axis_ratio)
-        return joint_outline.circle(theta)
+            return outline.ellipse(theta, self.joint.axis_ratio)
+        return outline.circle(theta)
 
     def _blend(self, s: Array) -> tuple[Array, Array]:
         """The share of the shaped outline, which falls as a cubic with level ends, and its rate along s."""

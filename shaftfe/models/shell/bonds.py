@@ -14,7 +14,7 @@ from shaftfe.fem.shell_basis import ShellBasis
 from shaftfe.fem.shell_forms import shell_mass
 from shaftfe.mesh.joint.shape import JointShape
 from shaftfe.mesh.shell_mesh import Bond, ShellMesh
-from shaftfe.mesh.unknowns import PER_NODE
+from shaftfe.unknowns import PER_NODE
 
 
 @BatchedForm

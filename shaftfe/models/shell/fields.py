@@ -10,9 +10,9 @@ import numpy as np
 from shaftfe.arrays import Array
 from shaftfe.laminate.failure import ply_factors, without_strengths
 from shaftfe.mesh.shell_mesh import ShellMesh
-from shaftfe.mesh.unknowns import PER_NODE
 from shaftfe.models.shell.model import ShellModel
 from shaftfe.models.shell.walls import Wall
+from shaftfe.unknowns import PER_NODE
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from scipy import sparse
 from shaftfe.arrays import Array, Indices
 from shaftfe.fem.cyclic import Motion
 from shaftfe.fem.surface import cross
-from shaftfe.mesh.unknowns import PER_NODE
+from shaftfe.unknowns import PER_NODE
 
 
 def fold_constraints(folds: Indices, frames: Array) -> tuple[sparse.csr_matrix, list[Motion]]:

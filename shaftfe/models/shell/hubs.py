@@ -13,7 +13,7 @@ import numpy as np
 from shaftfe.arrays import Array, Indices
 from shaftfe.fem.surface import cross
 from shaftfe.mesh.shell_mesh import Ring
-from shaftfe.mesh.unknowns import PER_NODE
+from shaftfe.unknowns import PER_NODE
 
 SLIDE, TWIST, SWAY, TILT = (0,), (3,), (1, 2), (4, 5)
 

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from shaftfe.arrays import Array
-from shaftfe.mesh.unknowns import PER_NODE
 from shaftfe.models.shell.model import ShellModel
+from shaftfe.unknowns import PER_NODE
 
 ElasticKind = Literal["bending", "torsion", "axial", "ring"]
 

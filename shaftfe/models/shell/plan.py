@@ -21,9 +21,9 @@ from shaftfe.mesh.shell import (
     shell_mesh,
 )
 from shaftfe.mesh.shell_mesh import ShellMesh
-from shaftfe.mesh.unknowns import MOST_UNKNOWNS, PER_NODE
 from shaftfe.models.shell.short_waves import Waves
 from shaftfe.models.shell.walls import segment_laminates
+from shaftfe.unknowns import MOST_UNKNOWNS, PER_NODE
 
 _ELEMENTS_PER_WAVE_AROUND = 6
 _ELEMENTS_PER_HALF_WAVE_ALONG = 3

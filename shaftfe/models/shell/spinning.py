@@ -18,9 +18,9 @@ from shaftfe.errors import SolveError
 from shaftfe.fem.banded import Matrix
 from shaftfe.fem.eigen import lowest_roots
 from shaftfe.fem.factor import factorize
-from shaftfe.mesh.unknowns import PER_NODE
 from shaftfe.models.restraint import anchor_end
 from shaftfe.models.shell.model import ShellModel
+from shaftfe.unknowns import PER_NODE
 
 _ACROSS = np.diag([0.0, 1.0, 1.0])
 _TURN = np.array([[0.0, 0.0, 0.0], [0.0, 0.0, -1.0], [0.0, 1.0, 0.0]])

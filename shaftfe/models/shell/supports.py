@@ -9,11 +9,11 @@ from shaftfe.arrays import Array, Indices
 from shaftfe.case import Case
 from shaftfe.fem.cyclic import Motion, Reduction
 from shaftfe.mesh.shell_mesh import ShellMesh
-from shaftfe.mesh.unknowns import PER_NODE
 from shaftfe.models.restraint import ENDS, anchor_end, end_types, lateral_freedoms
 from shaftfe.models.shell.bonds import offset_link
 from shaftfe.models.shell.folds import fold_constraints
 from shaftfe.models.shell.hubs import SLIDE, SWAY, TILT, TWIST, Hub, hub_directions
+from shaftfe.unknowns import PER_NODE
 
 
 def make_hubs(case: Case, mesh: ShellMesh, frames: Array) -> dict[str, Hub]:
