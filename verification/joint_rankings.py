@@ -14,10 +14,9 @@ from shaftfe.analysis.job import Job
 from shaftfe.analysis.joint.results import JointEnd
 from shaftfe.case import Case, load_example, with_values
 from shaftfe.files import write_text
-from verification.problems._tubes import badie_tube
+from verification.problems._tubes import KGF, badie_tube
 
 PAGE = Path(__file__).with_suffix(".md")
-KGF = 9.80665
 
 KIM = {
     "Double lap": ("joint_double_lap", 514),

@@ -46,7 +46,6 @@ class Dissection:
         nodes = np.concatenate([group for group, _ in self._groups])
         self.order = spans((np.cumsum(self._sizes) - self._sizes)[nodes], self._sizes[nodes])
         """The unknown at each place of the new order."""
-        self.place = np.argsort(self.order)
         self.fronts = self._fronts(graph[nodes], self._sizes[nodes])
         del self._groups
 

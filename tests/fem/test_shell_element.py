@@ -11,16 +11,11 @@ from shaftfe.fem import (
     laminate_section,
     lowest_root,
     lowest_roots,
-    section_matrix,
     shell_geometric_stiffness,
     shell_mass,
     shell_stiffness,
 )
-
-
-def isotropic(E, nu, t):
-    Q = E / (1 - nu**2) * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]])
-    return section_matrix(np.kron(np.diag([t, t**3 / 12]), Q), 5 / 6 * Q[2, 2] * t * np.eye(2))
+from verification.problems._cylinder import isotropic_section
 
 
 def unit_square(along, across):
@@ -102,7 +97,7 @@ def test_a_curved_strip_bends_without_locking(slenderness):
     t, angle = 1 / slenderness, np.pi / 2 * v
     points = np.column_stack([0.2 * u, np.cos(angle), np.sin(angle)])
     basis = ShellBasis(points, cells, points * (0, 1, 1))
-    K = shell_stiffness.assemble(basis, section=isotropic(1.0, 0.0, t))
+    K = shell_stiffness.assemble(basis, section=isotropic_section(1.0, 0.0, t))
     tip = np.flatnonzero(v == 1)
     load = np.zeros(basis.N)
     load[basis.node_dofs(tip, [2])] = 0.2 * np.where(u[tip] == 0.5, 4 / 6, 1 / 6)
@@ -119,7 +114,7 @@ def test_a_plate_buckles_at_bryans_load_with_a_fourth_order_error():
         ends, sides = (u == 0) | (u == 1), (v == 0) | (v == 1)
         held = [basis.node_dofs(ends, [0, 1, 2, 4]), basis.node_dofs(sides, [0, 1, 2, 3])]
         free = basis.complement_dofs(*held)
-        K = shell_stiffness.assemble(basis, section=isotropic(1.0, 0.3, t))[free][:, free]
+        K = shell_stiffness.assemble(basis, section=isotropic_section(1.0, 0.3, t))[free][:, free]
         Kg = shell_geometric_stiffness.assemble(basis, forces=[-1, 0, 0])[free][:, free]
         errors.append(lowest_root(K, -Kg).value / (4 * np.pi**2 * t**3 / (12 * 0.91)) - 1)
     assert np.log2(np.abs(errors[:-1]) / np.abs(errors[1:])) == pytest.approx(4, abs=0.3)
@@ -140,5 +135,5 @@ def test_cells_of_another_kind_are_refused():
 def test_one_isotropic_layer_gives_the_textbook_section():
     layer = Layer(E1=2.6, E2=2.6, G12=1.0, G13=1.0, G23=1.0, nu12=0.3, density=5.0, thickness=0.2, angle=33)
     section, inertia = laminate_section([layer])
-    assert section == pytest.approx(isotropic(2.6, 0.3, 0.2), abs=1e-12)
+    assert section == pytest.approx(isotropic_section(2.6, 0.3, 0.2), abs=1e-12)
     assert inertia == pytest.approx([1, 0, 0.2**2 / 12])

@@ -3,6 +3,9 @@
 import numpy as np
 import pytest
 
+from shaftfe.analysis.job import Job
+from shaftfe.analysis.mass import shaft_mass
+from shaftfe.analysis.refinement import Shells
 from shaftfe.analysis.runner import solve
 from shaftfe.case import Bearing, Disc, Ply
 
@@ -127,10 +130,6 @@ def test_turning_the_shaft_end_for_end_changes_nothing(example):
 
 
 def test_the_model_weighs_what_the_dimensions_say(example):
-    from shaftfe.analysis.job import Job
-    from shaftfe.analysis.mass import shaft_mass
-    from shaftfe.analysis.refinement import Shells
-
     for changes in (
         {},
         {"joint.type": "double_lap", "joint.scarf_length": "60 mm"},

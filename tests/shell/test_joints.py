@@ -3,27 +3,7 @@
 import numpy as np
 import pytest
 
-from shaftfe.analysis.runner import solve
-
-
-def headlines(case):
-    found = solve(case, ["static", "buckling", "modal"]).results
-    buckling, modal = found["buckling"], found["modal"]
-    return (
-        buckling.positive.load,
-        buckling.negative.load,
-        modal.first("bending").frequency_Hz,
-        modal.first("ring").frequency_Hz,
-        found["static"].torsional_stiffness_Nm_per_rad,
-    )
-
-
-@pytest.mark.parametrize(
-    ("kind", "elasticity"),
-    [("single_lap", (1579, 1562, 120.04, 1016.4, 8620)), ("double_lap", (1590, 1573, 113.29, 1017.7, 8881))],
-)
-def test_the_bonded_shaft_meets_3d_elasticity(example, kind, elasticity):
-    assert headlines(example("bonded", {"joint.type": kind})) == pytest.approx(elasticity, rel=0.03)
+from verification.problems.reference_tubes import headline_values
 
 
 @pytest.mark.parametrize("side", ["inside", "outside"])
@@ -41,13 +21,11 @@ def test_a_stiff_thin_bond_tends_to_the_one_piece_stepped_shaft(steel_tube, exam
     assert found.torsional_stiffness_Nm_per_rad == pytest.approx(1 / compliance, rel=3e-3)
 
 
-def test_an_ellipse_with_equal_axes_gives_the_round_joint(example):
+def test_an_ellipse_with_equal_axes_gives_the_round_joint(example, result):
     mesh = {"mesh.along": 16, "mesh.around": 8, "joint.end": "first"}
     shaped = example("bonded", mesh | {"joint.section": "elliptical", "joint.axis_ratio": 1.0})
-    round_ = solve(example("bonded", mesh), ["static"]).results["static"].torsional_stiffness_Nm_per_rad
-    assert solve(shaped, ["static"]).results["static"].torsional_stiffness_Nm_per_rad == pytest.approx(
-        round_, rel=3e-3
-    )
+    round_ = result(example("bonded", mesh), "static").torsional_stiffness_Nm_per_rad
+    assert result(shaped, "static").torsional_stiffness_Nm_per_rad == pytest.approx(round_, rel=3e-3)
 
 
 @pytest.mark.parametrize("on", ["tube", "sleeve"])
@@ -73,6 +51,6 @@ def test_a_flange_adds_its_inertia_at_its_own_end(example, result):
 @pytest.mark.slow
 @pytest.mark.parametrize("section", ["hexagonal", "elliptical"])
 def test_a_shaped_end_changes_the_whole_shaft_only_a_little(example, section):
-    assert headlines(example("bonded", {"joint.section": section})) == pytest.approx(
-        headlines(example("bonded")), rel=0.1
+    assert headline_values(example("bonded", {"joint.section": section})) == pytest.approx(
+        headline_values(example("bonded")), rel=0.1
     )

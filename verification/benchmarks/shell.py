@@ -12,7 +12,7 @@ import shaftfe
 from verification.benchmarks.timing import SHAFTFE, best_of, whole_process
 
 
-def main(argv: list[str]) -> None:
+def main() -> None:
     for label, command in (
         ("shaftfe --help", [*SHAFTFE, "--help"]),
         ("import shaftfe", [sys.executable, "-c", "import shaftfe"]),
@@ -52,4 +52,4 @@ def _fixed_mesh(case: shaftfe.Case, along: int) -> tuple[float, int]:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

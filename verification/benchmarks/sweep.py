@@ -18,7 +18,7 @@ from pathlib import Path
 import shaftfe
 from shaftfe.case import example_text
 from shaftfe.study.pool import usable_cores
-from verification.benchmarks.timing import SHAFTFE
+from verification.benchmarks.timing import SHAFTFE, seconds_of
 
 ANGLE = "tube.plies.3.angle"
 
@@ -37,7 +37,7 @@ def speed(repeats: int = 3) -> None:
     shaftfe.run(case, only=["buckling"])
     works = loop, lambda: sweep(91), lambda: sweep(cores)
     serial, whole, start = map(
-        min, zip(*([_seconds(work) for work in works] for _ in range(repeats)), strict=True)
+        min, zip(*([seconds_of(work) for work in works] for _ in range(repeats)), strict=True)
     )
     warm = (whole - start) * 91 / (91 - cores)
     print(f"91 designs: a warm serial loop {serial:.2f} s, a sweep on {cores} cores {whole:.2f} s")
@@ -78,12 +78,6 @@ def optimize(folder: Path) -> None:
         f"optimize hybrid.toml: {found['designs_solved']} designs in {seconds:.0f} s, from {before:.3f} kg "
         f"to {found['objectives']['mass_kg']:.3f} kg; run --strict exits {strict.returncode}"
     )
-
-
-def _seconds(work) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
 
 
 def _watched(command: list[str], folder: Path) -> tuple[float, list[float]]:

@@ -19,6 +19,7 @@ from shaftfe.mesh.joint.whole import WholeJoint, repeat, turned
 from shaftfe.models.joint.layers import Layers
 from shaftfe.models.joint.loads import Load
 from shaftfe.models.joint.solid import section_loads
+from shaftfe.output.decks.ccx import find_calculix
 
 # The deck is in mm, N and MPa. Its order of the 21 constants is by columns of the upper triangle.
 _PAIRS = [(0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2)]
@@ -45,7 +46,8 @@ def solve(layers: Layers, loads: Sequence[Load]) -> list[Answer]:
     lines = [*_model(layers, whole, bonds), *(line for load in loads for line in _step(layers, whole, load))]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "joint.inp").write_text("\n".join(lines) + "\n")
-        run = subprocess.run(["ccx", "joint"], cwd=folder, capture_output=True, text=True, check=False)
+        command = [find_calculix(), "joint"]
+        run = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
         if run.returncode or "*ERROR" in run.stdout:
             raise RuntimeError(f"CalculiX failed:\n{run.stdout[-2000:]}")
         tables = _tables(Path(folder, "joint.dat").read_text())

@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 from shaftfe.case import Case, PlyMaterial, Supports, load_example, with_values
+from shaftfe.laminate import Laminate
+
+KGF = 9.80665
+"""In N. Kim et al. (1993) give their torques in kgf m."""
 
 T300 = PlyMaterial(
     E1=130e9, E2=9.3e9, G12=4.6e9, G23=3.32e9, nu12=0.3, density=1530,
@@ -36,6 +40,12 @@ def badie_tube(order: tuple[int, ...] = (0, 1, 2, 3), ends: str = "pinned") -> C
     case = load_example("hybrid")
     plies = tuple(case.segments[0].stack[index] for index in order)
     return with_values(case, {"tube.plies": plies, "supports.ends": (ends, ends)})
+
+
+def wall_and_radius(case: Case) -> tuple[Laminate, float]:
+    """The laminate and the mean radius of a tube of one segment."""
+    (tube,) = case.segments
+    return Laminate.of(case.materials, tube.stack), tube.mean_radius
 
 
 def without_joints(case: Case) -> Case:

@@ -8,10 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
-import shaftfe
-from shaftfe.case import Case, with_values
-from shaftfe.laminate import Laminate
-from verification.problems._tubes import badie_tube
+from shaftfe.case import with_values
+from verification.problems._tubes import badie_tube, wall_and_radius
 from verification.problems.reference_tubes import headline_values
 from verification.rows import Evidence, Row
 
@@ -30,16 +28,12 @@ _ritz = partial(
 )
 
 
-def _headlines(case: Case) -> tuple[float, ...]:
-    return headline_values(shaftfe.run(case, only=["static", "buckling", "modal"]).to_dict())
-
-
 def rows() -> Iterator[Row]:
     weaker, frequency = {}, {}
     for name, (order, on_diaphragms, clamped, bending) in STACKS.items():
         simple, built_in = (
-            _headlines(badie_tube(order, "diaphragm")),
-            _headlines(badie_tube(order, "clamped")),
+            headline_values(badie_tube(order, "diaphragm")),
+            headline_values(badie_tube(order, "clamped")),
         )
         weaker[name], frequency[name] = min(built_in[:2]), simple[2]
         for ends, references, values in (
@@ -58,7 +52,7 @@ def rows() -> Iterator[Row]:
             problem=f"{name}, first bending", reference=bending, value=simple[2], tolerance=0.01, unit="Hz"
         )
     yield from _stacking_rows(weaker)
-    hoop = _headlines(with_values(badie_tube(), {"tube.plies.3.angle": 90}))[2]
+    hoop = headline_values(with_values(badie_tube(), {"tube.plies.3.angle": 90}))[2]
     loss = 100 * (1 - hoop / frequency["[45/-45/0/90]"])
     problem = "Frequency lost with the carbon at 90 degrees"
     yield _printed(problem=problem, reference=44.5, value=loss, tolerance=0.1, unit="%", rule="differs")
@@ -68,13 +62,12 @@ def rows() -> Iterator[Row]:
 def _stacking_rows(weaker: dict[str, float]) -> Iterator[Row]:
     best, worst = "[45/-45/0/90]", "[0/90/-45/45]"
     for name, D22, torque in ((best, 58.8, 2303.1), (worst, 36.23, 1242)):
-        case = badie_tube(STACKS[name][0])
-        ours = Laminate.of(case.materials, case.segments[0].stack).ABD()[4, 4]
+        wall, _ = wall_and_radius(badie_tube(STACKS[name][0]))
         note = "The paper seems to leave the factor 1/3 out of D."
         yield _printed(
             problem=f"{name}, three times D22",
             reference=D22,
-            value=3 * ours,
+            value=3 * wall.ABD()[4, 4],
             tolerance=0.02,
             unit="N m",
             note=note,

@@ -120,9 +120,3 @@ def beam_against_shell() -> Iterator[Row]:
             tolerance=0.01,
             unit="Hz",
         )
-
-
-if __name__ == "__main__":
-    from verification.__main__ import main
-
-    raise SystemExit(main(["boukhalfa"]))

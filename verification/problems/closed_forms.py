@@ -14,7 +14,7 @@ from shaftfe.analytical.strength import membrane_failure_torque
 from shaftfe.analytical.wall_buckling import long_tube_torques
 from shaftfe.case import IsotropicMaterial, Ply
 from shaftfe.laminate import Laminate
-from verification.problems._tubes import montagnier_tube
+from verification.problems._tubes import montagnier_tube, wall_and_radius
 from verification.rows import Evidence, Row
 
 LONG_TUBE = (
@@ -40,8 +40,7 @@ def rows() -> Iterator[Row]:
             value=stress / (70e9 * thickness**1.5 / 0.91**0.75),
         )
     for row, (torques, strength) in enumerate(zip(LONG_TUBE, TSAI_WU, strict=True), 1):
-        case = montagnier_tube(row)
-        wall, r = Laminate.of(case.materials, case.segments[0].stack), case.segments[0].mean_radius
+        wall, r = wall_and_radius(montagnier_tube(row))
         ours = long_tube_torques(wall.ABD()[None], r)[0]
         for side, reference, value in zip("+-", torques, ours, strict=True):
             source = "Flügge's determinant, minimised"

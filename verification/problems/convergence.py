@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-import shaftfe
 from shaftfe.case import with_values
 from verification.problems._tubes import montagnier_tube
 from verification.problems.reference_tubes import QUANTITIES, headline_values
@@ -37,6 +36,6 @@ def rows() -> Iterator[Row]:
     levels = []
     for along, around in ((24, 12), (48, 24), (96, 48)):
         case = with_values(montagnier_tube(14), {"mesh.along": along, "mesh.around": around})
-        levels.append(headline_values(shaftfe.run(case, only=["static", "buckling", "modal"]).to_dict()))
+        levels.append(headline_values(case))
     for (name, _, _), values in zip(QUANTITIES[:4], zip(*levels, strict=True), strict=False):
         yield _rate(f"Tube 14, {name}, 24 x 12 to 96 x 48 elements", values, 3)

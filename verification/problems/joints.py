@@ -14,9 +14,8 @@ from shaftfe.analysis.job import Job
 from shaftfe.analytical.sn_curve import law_of
 from shaftfe.case import load_example
 from verification.problems._joints import STEEL_TUBE, bonded
+from verification.problems._tubes import KGF
 from verification.rows import Evidence, Row
-
-KGF = 9.80665
 
 BOND_SHEAR = {
     "single_lap": {"inner": (9.91, 49.4)},

@@ -6,6 +6,7 @@ data, the wall and the sleeves of the `bonded` example are assumed, so its tests
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -14,11 +15,8 @@ from shaftfe.analytical import bending
 from shaftfe.analytical.shaft import Shaft
 from shaftfe.analytical.walls import Walls
 from shaftfe.case import load_example
-from verification.problems._tubes import without_joints
+from verification.problems._tubes import KGF, without_joints
 from verification.rows import Evidence, Row
-
-KGF = 9.80665
-DEGREES_PER_RADIAN = 57.29577951
 
 
 def rows() -> Iterator[Row]:
@@ -27,7 +25,7 @@ def rows() -> Iterator[Row]:
     measured = partial(
         Row, source="Kim et al. (1993), static torsion test", evidence=Evidence.TEST, tolerance=0.25
     )
-    stiffness = results["static"]["torsional_stiffness_Nm_per_rad"] / KGF / DEGREES_PER_RADIAN
+    stiffness = results["static"]["torsional_stiffness_Nm_per_rad"] / KGF * math.radians(1)
     yield measured(problem="Torsional stiffness", reference=18.5, value=stiffness, unit="kgf m/deg")
     buckling = [results["buckling"][side]["torque_Nm"] for side in ("positive", "negative")]
     yield measured(

@@ -20,9 +20,8 @@ import numpy as np
 from shaftfe.analysis.runner import solve
 from shaftfe.analytical.whirl import MountedShaft
 from shaftfe.case import Case, Loads, PlyDamping, RotorOptions, load_example
-from shaftfe.laminate import Laminate
 from shaftfe.laminate.damping import strain_energy_ratio
-from verification.problems._tubes import montagnier_tube
+from verification.problems._tubes import montagnier_tube, wall_and_radius
 from verification.rows import Evidence, Row
 
 TABLE = "Montagnier and Hochard (2004), Table 2"
@@ -85,11 +84,7 @@ def mounted_tube(tube: int, damping: PlyDamping | float = PLY_DAMPING) -> Case:
 def closed_forms(tube: int) -> dict[str, float]:
     """One value for each of `RECOMPUTED_COLUMNS`, by the paper's conventions."""
     case = mounted_tube(tube)
-    laminate, r, L = (
-        Laminate.of(case.materials, case.segments[0].stack),
-        case.segments[0].mean_radius,
-        case.length,
-    )
+    (laminate, r), L = wall_and_radius(case), case.length
     line_mass, mounts = 2 * np.pi * r * laminate.inertia()[0], case.supports
     EI = np.pi * r**3 * laminate.thickness * float(laminate.constants().Ex)
     own = [(n * np.pi / L) ** 2 * np.sqrt(EI / line_mass) for n in (1, 2)]
@@ -183,7 +178,7 @@ def onset_rows() -> Iterator[Sequence[Row]]:
         ]
 
 
-if __name__ == "__main__":
+if __name__ == "__main__":  # prints every tube, where the suite shows only the worst of each column
     every_row = [row for column in (*table_rows(), *onset_rows()) for row in column]
     for row in every_row:
         verdict = "ok" if row.passed else "MISS"

@@ -15,7 +15,7 @@ from shaftfe.analytical import flugge
 from shaftfe.laminate import Laminate
 from shaftfe.laminate.criteria import tsai_wu
 from shaftfe.laminate.failure import first_crossing, strengths
-from verification.problems._tubes import montagnier_tube
+from verification.problems._tubes import montagnier_tube, wall_and_radius
 from verification.rows import Evidence, Row
 
 SOURCE = "Montagnier and Hochard (2004), Table 2"
@@ -41,8 +41,7 @@ def fixed_wave_torque(laminate: Laminate, r: float, positive: bool) -> float:
 
 def rows() -> Iterator[Row]:
     for row, printed in enumerate(zip(MODULUS, TSAI_WU, BUCKLING, strict=True), 1):
-        case = montagnier_tube(row)
-        laminate, r = Laminate.of(case.materials, case.segments[0].stack), case.segments[0].mean_radius
+        laminate, r = wall_and_radius(montagnier_tube(row))
         ours = (
             ("axial modulus", "GPa", float(laminate.constants().Ex) / 1e9, 0.005),
             ("Tsai-Wu torque", "N m", flat_plate_torque(laminate, r), 0.01),

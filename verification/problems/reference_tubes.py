@@ -56,8 +56,9 @@ def case_of(name: str) -> Case:
     return without_joints(case)
 
 
-def headline_values(results: dict) -> tuple[float, ...]:
-    """The `QUANTITIES`, from the JSON results."""
+def headline_values(case: Case) -> tuple[float, ...]:
+    """Solve a case for its `QUANTITIES`."""
+    results = shaftfe.run(case, only=["static", "buckling", "modal"]).to_dict()
     first = {mode["kind"]: mode["frequency_Hz"] for mode in reversed(results["modal"]["shell"])}
     return (
         results["buckling"]["positive"]["torque_Nm"],
@@ -69,9 +70,8 @@ def headline_values(results: dict) -> tuple[float, ...]:
 
 
 def tube_rows(name: str) -> Iterator[Row]:
-    results = shaftfe.run(case_of(name), only=["static", "buckling", "modal"]).to_dict()
     for (quantity, unit, tolerance), reference, value in zip(
-        QUANTITIES, REFERENCES[name], headline_values(results), strict=True
+        QUANTITIES, REFERENCES[name], headline_values(case_of(name)), strict=True
     ):
         yield Row(
             problem=f"{name[0].upper()}{name[1:]}, {quantity}",

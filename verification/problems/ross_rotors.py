@@ -123,9 +123,3 @@ def _error(case: Case, speed: float, theirs: np.ndarray) -> float:
     shape = Job(case.replace(loads=Loads(speed=speed))).result("rotor").response.at_speed.shape
     ours = shape.translation[[np.abs(shape.x - position).argmin() for position in probes(case)], 1:]
     return float(np.abs(ours - theirs).max() / np.abs(theirs).max())
-
-
-if __name__ == "__main__":
-    from verification.__main__ import main
-
-    raise SystemExit(main(["ross_rotors"]))
