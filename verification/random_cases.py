@@ -48,23 +48,22 @@ ENDS = ("pinned", "clamped", "diaphragm", "free")
 Random = np.random.Generator
 
 
-def _spread(random: Random, low: float, high: float) -> float:
-    """Uniform in the logarithm."""
+def log_uniform(random: Random, low: float, high: float) -> float:
     return float(np.exp(random.uniform(np.log(low), np.log(high))))
 
 
-def _pick(random: Random, options: tuple, odds: tuple[float, ...] | None = None):
+def pick(random: Random, options: tuple, odds: tuple[float, ...] | None = None):
     return options[random.choice(len(options), p=odds)]
 
 
 def _plies(random: Random, wall: float) -> tuple[Ply, ...]:
-    kind = _pick(random, ("metal", "balanced", "unbalanced", "steered"), (0.08, 0.42, 0.3, 0.2))
+    kind = pick(random, ("metal", "balanced", "unbalanced", "steered"), (0.08, 0.42, 0.3, 0.2))
     if kind == "metal":
-        return (Ply(material=_pick(random, METALS), angle=0, thickness=wall),)
-    count = int(_spread(random, 1, 41))
-    pool = [_pick(random, FIBRES)]
+        return (Ply(material=pick(random, METALS), angle=0, thickness=wall),)
+    count = int(log_uniform(random, 1, 41))
+    pool = [pick(random, FIBRES)]
     if random.random() < 0.35:
-        pool.append(_pick(random, FIBRES + METALS))
+        pool.append(pick(random, FIBRES + METALS))
     usual = random.random() < 0.5
     angles = random.choice([0, 15, 30, 45, 60, 90], count) if usual else random.uniform(0, 90, count).round(1)
     angles = angles * random.choice([-1, 1], count)
@@ -82,12 +81,12 @@ def _plies(random: Random, wall: float) -> tuple[Ply, ...]:
 
 
 def _tubes(random: Random, diameter: float, length: float) -> tuple[Tube, ...]:
-    wall = diameter / 2 / _spread(random, 10, 300)
+    wall = diameter / 2 / log_uniform(random, 10, 300)
     if random.random() > 0.12:
         return (Tube(length=length, mean_diameter=diameter, plies=_plies(random, wall)),)
     share, other = (
         random.uniform(0.25, 0.75),
-        float(np.clip(wall * _spread(random, 0.7, 1.4), diameter / 600, diameter / 20)),
+        float(np.clip(wall * log_uniform(random, 0.7, 1.4), diameter / 600, diameter / 20)),
     )
     return tuple(
         Tube(length=length * part, mean_diameter=diameter + t - wall, plies=_plies(random, t))
@@ -97,8 +96,8 @@ def _tubes(random: Random, diameter: float, length: float) -> tuple[Tube, ...]:
 
 def _slender_tube(random: Random, diameter: float, length: float) -> Tube:
     """Thick, and wound near the hoop. Few other tubes buckle as a corkscrew before their wall does."""
-    angles = random.uniform(45, 90) * np.resize([1, _pick(random, (1, -1, -1))], _pick(random, (2, 4, 8)))
-    fibre, wall = _pick(random, FIBRES), diameter / 2 / random.uniform(10, 14)
+    angles = random.uniform(45, 90) * np.resize([1, pick(random, (1, -1, -1))], pick(random, (2, 4, 8)))
+    fibre, wall = pick(random, FIBRES), diameter / 2 / random.uniform(10, 14)
     plies = [Ply(material=fibre, angle=float(angle), thickness=wall / len(angles)) for angle in angles]
     return Tube(length=length, mean_diameter=diameter, plies=plies)
 
@@ -106,12 +105,12 @@ def _slender_tube(random: Random, diameter: float, length: float) -> Tube:
 def _joint(random: Random, tube: Tube, length: float) -> Joint:
     r = tube.mean_radius
     return Joint(
-        end=_pick(random, ("both", "first", "second"), (0.7, 0.15, 0.15)),
-        type=_pick(random, ("single_lap", "double_lap"), (0.7, 0.3)),
+        end=pick(random, ("both", "first", "second"), (0.7, 0.15, 0.15)),
+        type=pick(random, ("single_lap", "double_lap"), (0.7, 0.3)),
         overlap=min(r * random.uniform(1, 3), 0.2 * length),
         adhesive="epoxy",
         bond_thickness=random.uniform(0.1e-3, 0.4e-3),
-        fitting=_pick(random, METALS),
+        fitting=pick(random, METALS),
         fitting_thickness=min(tube.wall_thickness * random.uniform(1, 3), r / 7),
         fitting_extension=r * random.uniform(0.2, 1),
     )
@@ -120,13 +119,13 @@ def _joint(random: Random, tube: Tube, length: float) -> Joint:
 def random_case(seed: int, number: int) -> Case:
     """Shaft `number` of a seed. It does not depend on which other shafts are drawn."""
     random = np.random.default_rng([seed, number])
-    diameter = _spread(random, 0.04, 0.3)
-    length = diameter * _spread(random, 2, 100)
+    diameter = log_uniform(random, 0.04, 0.3)
+    length = diameter * log_uniform(random, 2, 100)
     tubes = _tubes(random, diameter, length)
     if number % 16 == 15:
         length = diameter * random.uniform(60, 100)
         tubes = (_slender_tube(random, diameter, length),)
-    ends = tuple(_pick(random, ENDS, (0.42, 0.28, 0.2, 0.1)) for _ in range(2))
+    ends = tuple(pick(random, ENDS, (0.42, 0.28, 0.2, 0.1)) for _ in range(2))
     joints = (_joint(random, tubes[0], length),) if random.random() < 0.25 else ()
     used = {ply.material for tube in tubes for ply in tube.stack}
     used |= {name for joint in joints for name in (joint.adhesive, joint.fitting)}
@@ -136,7 +135,7 @@ def random_case(seed: int, number: int) -> Case:
         tube=tubes,
         joint=joints,
         supports=Supports(ends=ends),
-        static=StaticOptions(criterion=_pick(random, ("tsai_wu", "max_stress", "tsai_hill", "hashin"))),
+        static=StaticOptions(criterion=pick(random, ("tsai_wu", "max_stress", "tsai_hill", "hashin"))),
     )
     return _with_extras(random, case)
 
@@ -151,10 +150,10 @@ def _with_extras(random: Random, case: Case) -> Case:
             1 / shaft.section.GA
         )
         changes["supports"] = case.supports.replace(
-            stiffness=_spread(random, 0.2, 200) / span, mass=mass * random.uniform(0, 2)
+            stiffness=log_uniform(random, 0.2, 200) / span, mass=mass * random.uniform(0, 2)
         )
     if random.random() < 0.08:
-        disc = mass * _spread(random, 0.1, 3)
+        disc = mass * log_uniform(random, 0.1, 3)
         position = case.length * random.uniform(0.25, 0.75)
         changes["disc"] = Disc(
             position=position, mass=disc, polar_inertia=2 * disc * r**2, diametral_inertia=disc * r**2

@@ -7,7 +7,7 @@ import numpy as np
 from shaftfe.analytical.shaft import Shaft
 from shaftfe.case import Bearing, Case, Disc, IsotropicMaterial, Loads, PlyDamping, Supports, Tube, Unbalance
 from shaftfe.case.rotor import DAMPING_LAWS, RotorOptions
-from verification.random_cases import Random, _pick, _spread, random_case
+from verification.random_cases import Random, log_uniform, pick, random_case
 
 
 def random_rotor(seed: int, number: int, bare: bool = False) -> Case:
@@ -24,12 +24,12 @@ def random_rotor(seed: int, number: int, bare: bool = False) -> Case:
     supports = Supports(ends="pinned" if bare else case.supports.ends)
     if supports.ends != ("free", "free") and random.random() < 0.7:
         supports = supports.replace(
-            stiffness=stiffness * _spread(random, 0.05, 100),
-            mass=mass * _pick(random, (0, 1, 1)) * random.uniform(0, 3),
-            damping_ratio=_pick(random, (0, 1, 1, 1)) * _spread(random, 0.005, 0.5),
+            stiffness=stiffness * log_uniform(random, 0.05, 100),
+            mass=mass * pick(random, (0, 1, 1)) * random.uniform(0, 3),
+            damping_ratio=pick(random, (0, 1, 1, 1)) * log_uniform(random, 0.005, 0.5),
         )
     loads = Loads(
-        speed=frequency * _spread(random, 0.2, 6),
+        speed=frequency * log_uniform(random, 0.2, 6),
         eccentricity=L * 1e-5,
         torque=EI / L * random.uniform(-0.5, 0.5) if random.random() < 0.3 else None,
         axial_force=stiffness * L * random.uniform(-0.03, 0.03) if random.random() < 0.3 else None,
@@ -41,7 +41,7 @@ def random_rotor(seed: int, number: int, bare: bool = False) -> Case:
         supports=supports,
         loads=loads,
         unbalance=points if random.random() < 0.3 else (),
-        rotor=RotorOptions(damping_law=_pick(random, DAMPING_LAWS)),
+        rotor=RotorOptions(damping_law=pick(random, DAMPING_LAWS)),
     )
     if bare:
         return case
@@ -54,8 +54,8 @@ def random_rotor(seed: int, number: int, bare: bool = False) -> Case:
 
 def _damped(random: Random, material):
     if isinstance(material, IsotropicMaterial):
-        return material.replace(damping_ratio=_spread(random, 2e-4, 0.02))
-    ratios = {name: _spread(random, 1e-3, 0.02) for name in ("longitudinal", "transverse", "shear")}
+        return material.replace(damping_ratio=log_uniform(random, 2e-4, 0.02))
+    ratios = {name: log_uniform(random, 1e-3, 0.02) for name in ("longitudinal", "transverse", "shear")}
     return material.replace(damping_ratio=PlyDamping(**ratios))
 
 
@@ -63,19 +63,21 @@ def _thickened(random: Random, tube: Tube) -> Tube:
     """One in four gets a thick wall, or is solid."""
     if random.random() > 0.25:
         return tube
-    scale = _pick(random, (0.2, 0.5, 1.0)) * tube.mean_radius / tube.wall_thickness
+    scale = pick(random, (0.2, 0.5, 1.0)) * tube.mean_radius / tube.wall_thickness
     plies = [ply.replace(thickness=ply.thickness * scale) for ply in tube.stack]
     return Tube(length=tube.length, outer_diameter=2 * tube.mean_radius, plies=plies)
 
 
 def _bearing(random: Random, position: float, stiffness: float, frequency: float) -> Bearing:
-    springs = stiffness * _spread(random, 0.3, 1e4) * np.array([1, _pick(random, (1, 1, 0.9, 0.3))])
-    dampers = np.sqrt(springs * stiffness) / frequency * _pick(random, (0, 1, 1)) * _spread(random, 0.01, 3)
+    springs = stiffness * log_uniform(random, 0.3, 1e4) * np.array([1, pick(random, (1, 1, 0.9, 0.3))])
+    dampers = (
+        np.sqrt(springs * stiffness) / frequency * pick(random, (0, 1, 1)) * log_uniform(random, 0.01, 3)
+    )
     return Bearing(position=position, stiffness=springs.tolist(), damping=dampers.tolist())
 
 
 def _disc(random: Random, case: Case, shaft_mass: float) -> Disc:
-    mass = shaft_mass * _spread(random, 0.1, 10)
+    mass = shaft_mass * log_uniform(random, 0.1, 10)
     polar = mass * (case.segments[0].mean_radius * random.uniform(1, 5)) ** 2 / 2
     diametral = polar * random.uniform(0.5, 1.2)
     return Disc(
