@@ -73,6 +73,8 @@ def corkscrew_torque(shaft: Shaft, walls: Walls, euler: Estimate) -> Estimate:
     soft = stiffness * (k * np.pi) ** 2 / (spring * L**3) if spring and second != "free" else 0.0
     a, misfit = walls.compliance, shaft.unevenness(1 / EI) ** 0.5
     handed = k * np.pi / L * float(np.max(walls.radius * np.abs(a[:, 0, 2]) / a[:, 0, 0]))
+    # Torque swells a coupled wall. A diaphragm holds that back, and its pull then works on the end's tilt.
+    swelling = float(np.max(np.abs(a[:, 1, 2]) / a[:, 1, 1] * walls.edge_length / walls.radius))
     return Estimate(
         value=float(k * np.pi * stiffness / L * np.sqrt(max(1 + share, 0.0))),
         method=method,
@@ -80,6 +82,7 @@ def corkscrew_torque(shaft: Shaft, walls: Walls, euler: Estimate) -> Estimate:
         expected_error=_beam_error(shaft, walls, k * np.pi, shear)
         + shear
         + handed
+        + 0.15 * swelling * walls.edges.count("diaphragm")
         + 0.5 * misfit
         + 0.3 * abs(share)
         + soft,

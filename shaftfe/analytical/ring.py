@@ -40,23 +40,38 @@ def ring_frequency(walls: Walls, axial_force: float = 0.0) -> tuple[Estimate, in
     half_step = (
         np.sqrt((quartic * shear + np.sqrt((quartic * shear) ** 2 + 4 * quartic)) / 2) * r[:, None] / L
     )
-    found = _two_waves(walls, n, half_step, axial_force)
-    best = int(np.argmin(walls.weight @ found[0]))
-    stretching = quartic[:, best] * r**2 / (a[:, 0, 0] * walls.areal_mass * (L * n[best]) ** 4)
-    return _estimate(walls, n[best], half_step[:, best], stretching, *found[..., best]), int(n[best])
+    square, endless, centre = _two_waves(walls, n, half_step, axial_force)
+    best = int(np.argmin(walls.weight @ square))
+    stretching = quartic * (r**2 / (a[:, 0, 0] * walls.areal_mass))[:, None] / (L * n) ** 4
+    doubts = _doubt_of_ends(walls, half_step, stretching, square, endless, centre)
+    # Fewer waves feel the ends more, so a mode that the formula puts a little higher may be the first.
+    blended = np.maximum(walls.weight @ square, 1e-300)
+    ends = float(np.max((1 + doubts) * np.sqrt(blended[best] / blended))) - 1
+    own = (values[:, best] for values in (half_step + centre, square, endless))
+    return _estimate(walls, n[best], ends, *own), int(n[best])
 
 
-def _estimate(
-    walls: Walls, n: float, half_step: Array, stretching: Array, square: Array, endless: Array, centre: Array
-) -> Estimate:
-    """Arrays have a value for each wall. `stretching` is the part of w^2 that the beam's mode gets right."""
+def _doubt_of_ends(
+    walls: Walls, half_step: Array, stretching: Array, square: Array, endless: Array, centre: Array
+) -> Array:
+    """For each n, from arrays (walls, n). `stretching` is the part of w^2 that the beam's mode gets right."""
+    blended = np.maximum(walls.weight @ square, 1e-300)
+    stretched, added = (walls.weight @ part / blended for part in (stretching, square - endless))
+    helical = np.max(np.minimum(centre / np.maximum(half_step, 1e-9), 1), axis=0)
+    doubts = (0.1 + 0.5 * helical + walls.sleeved) * np.maximum(stretched, added)
+    return doubts + 0.6 * ("disc" in walls.edges) * np.abs(added - stretched)
+
+
+def _estimate(walls: Walls, n: float, ends: float, p: Array, square: Array, endless: Array) -> Estimate:
+    """Arrays have a value for each wall."""
     blended = float(walls.weight @ square)
-    stretched, added = (walls.weight @ part / max(blended, 1e-300) for part in (stretching, square - endless))
-    helical = float(np.max(np.minimum(centre / np.maximum(half_step, 1e-9), 1)))
-    ends = (0.1 + 0.5 * helical + walls.sleeved) * max(stretched, added)
-    ends += 0.6 * ("disc" in walls.edges) * abs(added - stretched)
-    through = walls.shear_share(n, half_step + centre)
-    spread = float(np.sqrt(square.max() / square.min())) - 1 if square.min() > 0 else 0.0
+    through = walls.shear_share(n, p)
+    spread = _spread(square)
+    if sorted(walls.edges) == [
+        "disc",
+        "free",
+    ]:  # the root stretches and the tip ovalises, so each part counts
+        spread = max(spread, min(_spread(endless), _spread(square - endless)))
     short = float(np.max(walls.edge_length)) / walls.length
     curling = _curling(walls) if "free" in walls.edges else 0.0
     wall = 0.01 + 0.1 / walls.slenderness + walls.offset_effect + through
@@ -78,6 +93,11 @@ def _estimate(
             (curling > 0.2, "this wall curls as it bends, so the free edge has a lower mode of its own"),
         ),
     )
+
+
+def _spread(squares: Array) -> float:
+    """By how much the highest of some frequencies exceeds the lowest, from their squares."""
+    return float(np.sqrt(squares.max() / squares.min())) - 1 if squares.min() > 0 else 0.0
 
 
 def _curling(walls: Walls) -> float:

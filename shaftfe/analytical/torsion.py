@@ -37,11 +37,12 @@ def torsional_frequency(shaft: Shaft, walls: Walls, held: bool) -> Estimate:
     """
     frequencies, twist_share = _rod_modes(shaft, held)
     first = int(np.argmax(twist_share > 0.5))
+    stretching = (1 - twist_share[first]) * walls.edge_effect(0)  # the ends act on the axial part too
     return Estimate(
         value=float(frequencies[first]),
         method="Rod in torsion",
         source="Badie et al., Eq. 11, with the shaft's own inertia",
-        expected_error=_rod_error(shaft, walls) + _hoop_inertia(walls, frequencies[first]),
+        expected_error=_rod_error(shaft, walls) + _hoop_inertia(walls, frequencies[first]) + stretching,
         failed=_not_a_rod(shaft, walls)
         + _not_pure_twist(walls, frequencies[first], twist_share[: first + 1]),
     )

@@ -33,6 +33,11 @@ def test_the_failure_torques_mesh_error_is_honest(name):
     assert list(faults(record)) == []
 
 
+def test_the_mesh_error_of_a_mode_in_which_a_disc_dents_the_wall_is_honest():
+    record = examine(load_case(CASES / "disc_needs_a_graded_mesh.toml"), ["modal"])
+    assert len(record["values"]) >= 10 and all(map(honest, record["values"]))
+
+
 def test_a_short_wave_that_only_just_governs_is_resolved():
     record = examine(load_case(CASES / "short_rings_in_compression.toml"), ["buckling"])
     assert len(record["values"]) == 3 and all(map(honest, record["values"]))
