@@ -65,7 +65,9 @@ def test_the_report_opens_offline_without_errors(example, written, tmp_path):
 
 
 def paraview(script, *arguments):
-    command = [program("xvfb-run"), "-a", program("pvbatch"), script, *arguments]
+    # ParaView connects several times. Without -noreset, the server restarts in between and may refuse it.
+    display = [program("xvfb-run"), "-a", "-s", "-screen 0 1280x1024x24 -noreset"]
+    command = [*display, program("pvbatch"), script, *arguments]
     ended = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert ended.returncode == 0, ended.stderr
     assert "ERR|" not in ended.stderr

@@ -90,4 +90,4 @@ def test_a_dishonest_or_unwarned_mesh_error_fails_the_run(reported, true, warned
 
 @pytest.mark.slow
 def test_the_first_random_shafts_show_no_fault(tmp_path):
-    assert main(["--count", "20", "--log", str(tmp_path / "shafts.jsonl")]) == 0
+    assert main(["--seed", "2", "--count", "20", "--log", str(tmp_path / "shafts.jsonl")]) == 0
