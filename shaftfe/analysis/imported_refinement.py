@@ -29,15 +29,16 @@ _SCRIPT_UNKNOWNS = 100_000
 class ImportedWaves(ShortWaves):
     """The dispersion relations of the walls of a mesh file, each at its least and its greatest radius."""
 
-    def __init__(self, case: Case, laminates: tuple[Laminate, ...]) -> None:
-        mesh, self._walls = imported_mesh(case), []
+    def _dispersions(self, case: Case, laminates: tuple[Laminate, ...]) -> list[Dispersion]:
+        mesh, walls = imported_mesh(case), []
         for patch in mesh.patches:
             laminate = group_laminate(case, patch.group.name) if patch.group else laminates[patch.segment]
-            self._walls += [
+            walls += [
                 Dispersion(laminate, fraction, radius, case.length)
                 for radius in patch_radii(mesh, patch)
                 for fraction in ((0.0, 0.5, 1.0) if laminate.steered else (0.5,))
             ]
+        return walls
 
 
 def on_imported_mesh(job: Job, problem: Problem[Answer]) -> Converged[Answer]:

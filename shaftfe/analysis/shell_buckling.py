@@ -17,6 +17,7 @@ from shaftfe.fem.factor import is_definite
 from shaftfe.models.shell.fields import ShellShape
 from shaftfe.models.shell.model import ShellModel
 from shaftfe.models.shell.naming import harmonic_of, waves_around
+from shaftfe.models.shell.plan import ELEMENTS_PER_WAVE_AROUND
 from shaftfe.models.shell.short_waves import Dispersion, ShortWaves, Waves
 
 POSITIVE, NEGATIVE, FORCE = "positive_torque_Nm", "negative_torque_Nm", "compression_N"
@@ -35,6 +36,7 @@ class _Buckling(Problem[Modes]):
     def __init__(self, short_waves: ShortWaves, columns: Values, held: float = 0.0) -> None:
         self._short_waves, self._columns, self._held = short_waves, columns, held
         self._latest: Modes = {}
+        self._rival_waves = 0
 
     @abstractmethod
     def geometric(self, model: ShellModel) -> CyclicMatrix:
@@ -48,7 +50,9 @@ class _Buckling(Problem[Modes]):
         hints = self._latest.values()
         first = 1 if self._columns else next((mode.waves for mode in hints), None) or self.likely_waves
         harmonics = sorted(model.reduction.harmonics, key=lambda n: abs(n - harmonic_of(model, first)))
-        self._latest = self._search(model, self.signs, harmonics, self.values(self._latest))
+        self._latest, self._rival_waves = self._search(
+            model, self.signs, harmonics, self.values(self._latest)
+        )
         return self._latest
 
     def repeat(self, answer: Modes, model: ShellModel) -> Values:
@@ -56,7 +60,7 @@ class _Buckling(Problem[Modes]):
         harmonics = {name: harmonic_of(model, mode.waves or 0) for name, mode in answer.items()}
         for harmonic in dict.fromkeys(harmonics.values()):
             names = [name for name in harmonics if harmonics[name] == harmonic]
-            found |= self._search(model, names, [harmonic], self.values(answer))
+            found |= self._search(model, names, [harmonic], self.values(answer))[0]
         return self.values(found)
 
     def values(self, answer: Modes) -> Values:
@@ -64,28 +68,32 @@ class _Buckling(Problem[Modes]):
 
     def waves(self, answer: Modes) -> Waves:
         rivals = self._short_waves.buckling(self.short_wave_loads, max(self.values(answer).values()))
-        return rivals | Waves(around=max(mode.waves or 0 for mode in answer.values()))
+        return rivals | Waves(around=max(self._rival_waves, *(mode.waves or 0 for mode in answer.values())))
 
     def _search(
         self, model: ShellModel, names: Collection[str], harmonics: list[int], guesses: Values
-    ) -> Modes:
-        """Solve the first harmonic. One factorisation then clears each other one, unless it is lower."""
-        unloaded, Kg = model.bare_stiffness, self.geometric(model)
-        best: dict[str, tuple[int, Root]] = {}
-        nearly_buckled: dict[str, CyclicMatrix] = {}
+    ) -> tuple[Modes, int]:
+        """Solve the first harmonic. One factorisation then clears each other one, unless it is lower.
 
-        def is_clear(name: str, harmonic: int) -> bool:
-            if name not in nearly_buckled:
-                held = unloaded.plus(self._held, model.per_tension) if self._held else unloaded
-                nearly_buckled[name] = held.plus(-self.signs[name] * best[name][1].value * (1 - GAP), Kg)
-            return is_definite(model.on_springs(nearly_buckled[name], harmonic), overwrite=True)
+        Also the most waves around that this mesh clears only by less than it may overstate their load.
+        """
+        loaded = _Loaded(model, self.geometric(model), self._held)
+        best: dict[str, tuple[int, Root]] = {}
+        close: list[tuple[int, str]] = []
+
+        def is_clear(name: str, harmonic: int, factor: float = 1 - GAP) -> bool:
+            return loaded.stands(-self.signs[name] * factor * best[name][1].value, harmonic)
 
         for harmonic in harmonics:
-            lower = [name for name in names if name not in best or not is_clear(name, harmonic)]
+            doubted = list(names)
+            if factor := _overstatement(model, harmonic):
+                doubted = [name for name in names if name not in best or not is_clear(name, harmonic, factor)]
+                close += [(harmonic, name) for name in doubted]
+            lower = [name for name in doubted if name not in best or not is_clear(name, harmonic)]
             if not lower:
                 continue
             if (pencil := self._pencil(model, harmonic)) is None:
-                return dict.fromkeys(names, BucklingMode(0.0, harmonic, None))
+                return dict.fromkeys(names, BucklingMode(0.0, harmonic, None)), 0
             for name in lower:
                 root = pencil.lowest(
                     self.signs[name], best[name][1].value if name in best else guesses.get(name)
@@ -94,8 +102,11 @@ class _Buckling(Problem[Modes]):
                     root = replace(root, value=self._columns[name])
                 if name not in best or root.value < best[name][1].value:
                     best[name] = harmonic, root
-                    nearly_buckled.pop(name, None)
-        return {name: _mode(model, *found) for name, found in best.items()}
+        # The lowest load may have fallen since a harmonic was found to be close.
+        rivals = (
+            n for n, name in sorted(close, reverse=True) if not is_clear(name, n, _overstatement(model, n))
+        )
+        return {name: _mode(model, *found) for name, found in best.items()}, next(rivals, 0)
 
     def _pencil(self, model: ShellModel, harmonic: int) -> Pencil | None:
         """One harmonic's problem. There is none if, on this mesh, the held force alone is too much."""
@@ -134,6 +145,33 @@ class Torque(_Buckling):
 
     def short_wave_loads(self, wall: Dispersion) -> Array:
         return wall.torque(self._held)
+
+
+class _Loaded:
+    """The stiffness of every harmonic under a multiple of the load whose Kg is given."""
+
+    def __init__(self, model: ShellModel, Kg: CyclicMatrix, held: float) -> None:
+        self._model, self._Kg = model, Kg
+        self._K = model.bare_stiffness.plus(held, model.per_tension) if held else model.bare_stiffness
+        self._latest: dict[bool, tuple[float, CyclicMatrix]] = {}
+
+    def stands(self, load: float, harmonic: int) -> bool:
+        """Whether the harmonic is stable. Many are tried at one load, so the latest of each sign is kept."""
+        latest = self._latest.get(load > 0)
+        if latest is None or latest[0] != load:
+            latest = self._latest[load > 0] = load, self._K.plus(load, self._Kg)
+        return is_definite(self._model.on_springs(latest[1], harmonic), overwrite=True)
+
+
+def _overstatement(model: ShellModel, harmonic: int) -> float:
+    """The factor by which a round mesh may overstate the load of waves that it does not resolve; else 0.
+
+    With four elements to a wave the load is up to 3% too high, and with two 12%.
+    """
+    around = model.mesh.around
+    if model.mesh.sectors != around or ELEMENTS_PER_WAVE_AROUND * harmonic <= around:
+        return 0.0
+    return 1.03 if 4 * harmonic <= around else 1.15
 
 
 def _mode(model: ShellModel, harmonic: int, root: Root) -> BucklingMode:

@@ -37,7 +37,7 @@ def wall_buckling(walls: Walls) -> WallBuckling:
     shared = _not_a_held_shell(walls) + broken(
         (used > 0.5, "the compressive force is near the wall's own buckling force")
     )
-    finites = [_finite(walls, finite[:, i], n[:, i], p[:, i], used, shared) for i in (0, 1)]
+    finites = [_finite(walls, finite[:, i], long[:, i], n[:, i], p[:, i], used, shared) for i in (0, 1)]
     longs = [_long(walls, long[:, i], finites[i]) for i in (0, 1)]
     handbook = _handbook(walls, min(longs, key=lambda estimate: estimate.value or 0.0), finites)
     return WallBuckling(handbook, (longs[0], longs[1]), (finites[0], finites[1]), compression)
@@ -117,14 +117,18 @@ def _search(walls: Walls, force: float) -> tuple[Array, Array, Array, Array]:
 
 
 def _finite(
-    walls: Walls, torques: Array, n: Array, p: Array, used: float, shared: tuple[str, ...]
+    walls: Walls, torques: Array, endless: Array, n: Array, p: Array, used: float, shared: tuple[str, ...]
 ) -> Estimate:
     """Two waves whose p differ by 2 pi r / L, so that the buckle vanishes at both ends."""
     value, shear = float(walls.blend(torques)), walls.shear_share(n, p)
     uneven = value / float(torques.min()) - 1 if value else 0.0
     fit = float(np.max(np.pi * walls.radius / walls.length / p))
     thickness = 0.02 + 0.2 / walls.slenderness + 1.2 * shear + walls.offset_effect
-    ends = (0.3 * fit + 0.17 * walls.edges.count("diaphragm")) * fit + 0.2 * walls.sleeved
+    # A diaphragm lets the edge warp, and so gives back part of what the ends add: more on a coupled wall.
+    added, a = 1 - float(walls.blend(endless)) / value if value else 0.0, walls.compliance
+    coupling = float(np.max(np.abs(a[:, 0, 2]) / np.sqrt(a[:, 0, 0] * a[:, 2, 2])))
+    warping = walls.edges.count("diaphragm") * (0.17 * fit + 0.07 * (1 + coupling) * added)
+    ends = 0.3 * fit**2 + warping + 0.2 * walls.sleeved
     return Estimate(
         value=value,
         method="Flügge, finite tube",

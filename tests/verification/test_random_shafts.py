@@ -38,9 +38,20 @@ def test_the_mesh_error_of_a_mode_in_which_a_disc_dents_the_wall_is_honest():
     assert len(record["values"]) >= 10 and all(map(honest, record["values"]))
 
 
-def test_a_short_wave_that_only_just_governs_is_resolved():
-    record = examine(load_case(CASES / "short_rings_in_compression.toml"), ["buckling"])
+@pytest.mark.parametrize("name", ["short_rings_in_compression", "free_edge_buckles", "tie_at_a_diaphragm"])
+def test_short_waves_that_govern_the_buckling_force_are_resolved(name):
+    record = examine(load_case(CASES / f"{name}.toml"), ["buckling"])
     assert len(record["values"]) == 3 and all(map(honest, record["values"]))
+
+
+def test_the_search_itself_asks_for_the_waves_that_its_mesh_overstates(monkeypatch):
+    """Fittings and steps have modes that no dispersion relation foresees. Here a free edge stands in."""
+    case = load_case(CASES / "free_edge_buckles.toml")
+    foreseen = solve(case, ["buckling"]).results["buckling"].compression
+    monkeypatch.setattr("shaftfe.models.shell.short_waves._FREE_EDGE", 1e9)
+    found = solve(case, ["buckling"]).results["buckling"].compression
+    assert found.waves == foreseen.waves == 9
+    assert found.load == pytest.approx(foreseen.load, rel=0.005)
 
 
 @pytest.mark.slow

@@ -26,7 +26,7 @@ from shaftfe.models.shell.short_waves import Waves
 from shaftfe.models.shell.walls import segment_laminates
 from shaftfe.unknowns import MOST_UNKNOWNS, PER_NODE
 
-_ELEMENTS_PER_WAVE_AROUND = 6
+ELEMENTS_PER_WAVE_AROUND = 6
 _ELEMENTS_PER_HALF_WAVE_ALONG = 3
 
 
@@ -77,8 +77,8 @@ class MeshPlan:
         if largest < 0.8 * self.grading.largest:
             grading = replace(self.grading, largest=largest)
             plan = replace(plan, grading=grading, counts=tuple(self.level * n for n in grading.counts()))
-        if _ELEMENTS_PER_WAVE_AROUND * waves.around > self.around:
-            plan = replace(plan, around=_round_up(_ELEMENTS_PER_WAVE_AROUND * waves.around, 2 * step))
+        if ELEMENTS_PER_WAVE_AROUND * waves.around > self.around:
+            plan = replace(plan, around=_round_up(ELEMENTS_PER_WAVE_AROUND * waves.around, 2 * step))
         return plan
 
 

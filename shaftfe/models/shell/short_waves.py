@@ -22,6 +22,9 @@ _MARGIN = 1.25
 _CLOSE = 1.05
 """Within this factor, which is about the relation's own error, every number of waves around is a rival."""
 
+_FREE_EDGE = 0.35
+"""A free edge buckles at a share of the endless wall's load: 0.37 to 0.5 if it is isotropic (Hoff 1965)."""
+
 
 @dataclass(frozen=True)
 class Waves:
@@ -85,7 +88,11 @@ class ShortWaves:
     """The dispersion relations of all a shaft's walls."""
 
     def __init__(self, case: Case, laminates: tuple[Laminate, ...]) -> None:
-        self._walls = [
+        self._free = "free" in case.supports.ends
+        self._walls = self._dispersions(case, laminates)
+
+    def _dispersions(self, case: Case, laminates: tuple[Laminate, ...]) -> list[Dispersion]:
+        return [
             Dispersion(laminate, fraction, segment.mean_radius, case.length)
             for segment, laminate in zip(case.segments, laminates, strict=True)
             for fraction in ((0.0, 0.25, 0.5, 0.75, 1.0) if laminate.steered else (0.5,))
@@ -103,6 +110,8 @@ class ShortWaves:
             critical = loads(wall)
             short = np.where(np.abs(wall.p) >= 6 * np.min(np.abs(wall.p)), critical, np.inf)
             waves |= wall.waves((short == short.min(axis=0)) & (short < _CLOSE * found))
+            if self._free and _FREE_EDGE * short.min() < found:  # the grading resolves it along the shaft
+                waves |= Waves(around=wall.waves(short == short.min()).around)
             for among in (critical, short):
                 if among.min() < _MARGIN * found:
                     near = among <= among.min() + 0.002 * abs(among.min())
