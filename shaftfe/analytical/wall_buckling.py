@@ -95,7 +95,10 @@ def compression_force(walls: Walls) -> Estimate:
 
 
 def _search(walls: Walls, force: float) -> tuple[Array, Array, Array, Array]:
-    """The long and the finite tube's torque, and the latter's n and |p|: each (walls, 2 directions)."""
+    """The long tube's torque (walls, 2 directions), the finite tube's (walls, 2, n), and its n and |p|.
+
+    The whole shaft buckles with one n, whichever each of its walls would choose alone.
+    """
     r, count = walls.radius, len(walls.radius)
     donnell = (
         3.1
@@ -111,16 +114,16 @@ def _search(walls: Walls, force: float) -> tuple[Array, Array, Array, Array]:
     below = np.minimum(place.astype(int), len(_P) - 2)[:, None, None, :]
     low, high = (np.take_along_axis(torque, below + step, axis=-1) for step in (0, 1))
     levels, index = flugge.level_pair(torque, low + (place[:, None, None, :] - below) * (high - low))
-    best = levels.argmin(axis=-1)
+    best = np.broadcast_to(walls.blend(levels).argmin(axis=-1), (count, 2))
     p = _P[np.take_along_axis(index, best[..., None], axis=-1)[..., 0]] + np.pi * r[:, None] / walls.length
-    return long, levels.min(axis=-1), n[best], p
+    return long, levels, n[best], p
 
 
 def _finite(
     walls: Walls, torques: Array, endless: Array, n: Array, p: Array, used: float, shared: tuple[str, ...]
 ) -> Estimate:
     """Two waves whose p differ by 2 pi r / L, so that the buckle vanishes at both ends."""
-    value, shear = float(walls.blend(torques)), walls.shear_share(n, p)
+    value, shear = float(walls.blend(torques).min()), walls.shear_share(n, p)
     uneven = value / float(torques.min()) - 1 if value else 0.0
     fit = float(np.max(np.pi * walls.radius / walls.length / p))
     thickness = 0.02 + 0.2 / walls.slenderness + 1.2 * shear + walls.offset_effect
