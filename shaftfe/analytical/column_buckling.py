@@ -47,11 +47,14 @@ def euler_force(shaft: Shaft, walls: Walls) -> Estimate:
     sway = 2 * force / (spring * L) if spring and second != "free" else 0.0
     misfit = shaft.unevenness(1 / shaft.section.EI, moment**2)
     soft = 0.0 if first == "pinned" else sway
+    # An unbalanced wall shears as it bends. A clamped end resists that, which ties the two planes together.
+    handed = _handedness(walls, root / L)
+    coupled = 0.7 * handed * (1.0 if first == second == "clamped" else handed) * (first == "clamped")
     return Estimate(
         value=force / max(sway, 1.0) if first == "pinned" else force,
         method=method,
         source=source,
-        expected_error=_beam_error(shaft, walls, root, shear) + misfit + 0.2 * soft,
+        expected_error=_beam_error(shaft, walls, root, shear) + misfit + 0.2 * soft + coupled,
         failed=_not_a_column(shaft, walls, misfit, shear, soft > 0.3),
     )
 
@@ -72,7 +75,7 @@ def corkscrew_torque(shaft: Shaft, walls: Walls, euler: Estimate) -> Estimate:
     shear = (k * np.pi / L) ** 2 * stiffness * shaft.mean(1 / shaft.section.GA)
     soft = stiffness * (k * np.pi) ** 2 / (spring * L**3) if spring and second != "free" else 0.0
     a, misfit = walls.compliance, shaft.unevenness(1 / EI) ** 0.5
-    handed = k * np.pi / L * float(np.max(walls.radius * np.abs(a[:, 0, 2]) / a[:, 0, 0]))
+    handed = _handedness(walls, k * np.pi / L)
     # Torque swells a coupled wall. A diaphragm holds that back, and its pull then works on the end's tilt.
     swelling = float(np.max(np.abs(a[:, 1, 2]) / a[:, 1, 1] * walls.edge_length / walls.radius))
     return Estimate(
@@ -95,6 +98,12 @@ def cardan_torque(shaft: Shaft, euler_load: float | None) -> float:
     """The least corkscrew torque, N m, with Cardan joints: 0.92 pi EI / L, less under compression."""
     share = min((shaft.case.loads.axial_force or 0.0) / euler_load, 0.0) if euler_load else 0.0
     return float(CARDAN * np.pi / (shaft.width @ (1 / shaft.section.EI)) * np.sqrt(max(1 + share, 0.0)))
+
+
+def _handedness(walls: Walls, wavenumber: float) -> float:
+    """The shear strain that bending causes in an unbalanced wall, over the slope of the same wave."""
+    a = walls.compliance
+    return wavenumber * float(np.max(walls.radius * np.abs(a[:, 0, 2]) / a[:, 0, 0]))
 
 
 def _beam_error(shaft: Shaft, walls: Walls, root: float, shear: float) -> float:
