@@ -6,7 +6,7 @@ import math
 from dataclasses import replace
 
 from shaftfe.analysis import thickness
-from shaftfe.analysis.checks.static import static_checks
+from shaftfe.analysis.checks.static import cross_checked
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.refinement import Problem, Shells, Values, converge
 from shaftfe.analysis.shaft_results import StaticResult, strength_notes
@@ -42,9 +42,7 @@ def analyse(job: Job) -> StaticResult:
 
         result = beam_static(job)
         result = replace(result, warnings=(*thickness.beam_instead(case), *result.warnings))
-    return replace(
-        result, checks=static_checks(case, result), warnings=(*result.warnings, *_overloads(result))
-    )
+    return cross_checked(case, replace(result, warnings=(*result.warnings, *_overloads(result))))
 
 
 class _Static(Problem[StaticResult]):

@@ -1,6 +1,8 @@
-"""The torque at first-ply failure, by membrane theory."""
+"""The torque at first-ply failure of an endless tube: by membrane theory, as a shell, and by elasticity."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,9 +11,25 @@ from shaftfe.analytical.walls import Walls
 from shaftfe.arrays import Array
 from shaftfe.laminate import Laminate
 from shaftfe.laminate.failure import ply_factors, without_strengths
+from shaftfe.laminate.section import exact_ply_stresses
 
 _DECAYS = 8
 """The disturbance from an edge is spent after this many of `Walls.edge_length`."""
+
+_STATIONS = 13
+"""The places at which a steered wall is judged, apart from its two ends."""
+
+
+class Strength(NamedTuple):
+    """The least failure torque in the free length, N m, in one direction."""
+
+    membrane: float
+    unloaded: float
+    """By membrane theory with no axial force."""
+    clear_of_ends: float
+    """By membrane theory, where the shell reads its stresses. The next two are for the same places."""
+    shell: float
+    elasticity: float
 
 
 def membrane_failure_torque(
@@ -22,56 +40,48 @@ def membrane_failure_torque(
     Nxy = T / (2 pi r^2) and Nx = F / (2 pi r). The strains follow from A alone, because a closed tube
     cannot curl as a free plate does.
     """
-    return _variants(laminate, r, fraction, axial_force, criterion)[0]
+    return _torques(laminate, _shell_stresses(laminate, r, fraction, 0.0), axial_force, criterion)
 
 
-def failure_torques(walls: Walls) -> tuple[Estimate, Estimate] | None:
-    """The least `membrane_failure_torque` in the free length, each way; None if a strength is missing."""
+def strengths(walls: Walls) -> tuple[Strength, ...]:
+    """Under positive and under negative torque; empty if a material has no strengths."""
     case, found = walls.case, []
+    force, criterion = case.loads.axial_force or 0.0, case.static.criterion
     start = -case.joints["first"].overlap if "first" in case.joints else 0.0
     for tube in case.segments:
         low, high = max(start, 0.0), min(start + tube.length, walls.length)
         if high > low:
-            laminate = Laminate.of(case.materials, tube.stack)
+            laminate, r = Laminate.of(case.materials, tube.stack), tube.mean_radius
             if without_strengths(laminate):
-                return None
+                return ()
             inset = min(_DECAYS * float(walls.edge_length.max()), (high - low) / 2)
-            x = [low, high, *np.linspace(low + inset, high - inset, 13)] if laminate.steered else [low]
-            fraction, force = (np.array(x) - start) / tube.length, case.loads.axial_force or 0.0
-            torques = _variants(laminate, tube.mean_radius, fraction, force, case.static.criterion)
-            found.append([*torques.min(axis=-1), torques[0, :, -13:].min(axis=-1)])
+            x = [low, high, *np.linspace(low + inset, high - inset, _STATIONS)] if laminate.steered else [low]
+            fraction = (np.array(x) - start) / tube.length
+            membrane, clear = _shell_stresses(laminate, r, fraction, 0.0), fraction[-_STATIONS:]
+            states = (
+                (membrane, force),
+                (membrane, 0.0),
+                (membrane[:, -_STATIONS:], force),
+                (_shell_stresses(laminate, r, clear, 1 / r), force),
+                (exact_ply_stresses(laminate, r, clear), force),
+            )
+            found.append([_torques(laminate, *state, criterion).min(axis=-1) for state in states])
         start += tube.length
-    positive, negative = (_estimate(walls, *side) for side in np.min(found, axis=0).T)
-    return positive, negative
+    return tuple(Strength(*side) for side in np.min(found, axis=0).T.tolist())
 
 
-def _variants(laminate: Laminate, r: float, fraction: Array, axial_force: float, criterion: str) -> Array:
-    """Failure torques (3, 2 directions, points): by membrane theory; with the shear strain growing as
-    the radius, as it really does; and with no axial force.
-    """
-    spread = np.zeros((2, 6, 3))
-    spread[:, :3] = np.eye(3)
-    spread[1, 5, 2] = 1 / r
-    # The ply's lever and its area grow with the radius too.
-    loads = spread.swapaxes(1, 2).copy()
-    loads[1, 2, 5] = 2 / r
-    flexibility = spread[:, None] @ np.linalg.inv(loads[:, None] @ laminate.ABD(fraction) @ spread[:, None])
-    strains = np.array([flexibility[..., 2] / r, flexibility[..., 0] * axial_force]) / (2 * np.pi * r)
-    per_torque, held = laminate.ply_stresses(strains, fraction)[:, [0, 1, 0], None]
-    held[2] = 0
-    both_ways = np.concatenate([per_torque, -per_torque], axis=1)
-    return ply_factors(laminate, both_ways, held, criterion)[0].min(axis=(-1, -2))
-
-
-def _estimate(walls: Walls, torque: float, thick: float, unloaded: float, away_from_ends: float) -> Estimate:
-    used = min(abs(1 - torque / unloaded), 1.0)
+def membrane_estimate(walls: Walls, strength: Strength) -> Estimate:
+    torque, clear = strength.membrane, strength.clear_of_ends
+    used = min(abs(1 - torque / strength.unloaded), 1.0)
     shortest = min(walls.length, *(tube.length for tube in walls.case.segments))
-    left_out = abs(torque / thick - 1) if thick else 0.0
-    steering = away_from_ends / torque - 1 if torque else 0.0
+    left_out = max(
+        abs(clear / other - 1) if other else 0.0 for other in (strength.shell, strength.elasticity)
+    )
+    steering = clear / torque - 1 if torque else 0.0
     error = (0.015 + 0.2 / walls.slenderness) * (1 + 3 * used) + 1.6 * left_out + steering
     varying = "towards the end of a steered ply" if steering > left_out else "through the wall"
     return Estimate(
-        value=float(torque),
+        value=torque,
         method="Membrane theory",
         source="Badie et al., Eqs. 7 to 10, with the case's failure criterion",
         expected_error=error,
@@ -86,3 +96,25 @@ def _estimate(walls: Walls, torque: float, thick: float, unloaded: float, away_f
             ),
         ),
     )
+
+
+def _shell_stresses(laminate: Laminate, r: float, fraction: Array, curvature: float) -> Array:
+    """Ply stresses (2, points, plies, 2 faces, 3) for 1 N and for 1 N m. With no curvature, a membrane's.
+
+    Of the curvatures of Sanders and Koiter only the twist is left, at 1.5 times the shear strain over r.
+    Through the wall the shear strain grows with the radius, and the hoop strain falls.
+    """
+    stored = np.vstack([np.eye(3), np.diag([0, 0, 1.5 * curvature])])
+    through_wall = np.vstack([np.eye(3), np.diag([0, -curvature, curvature])])
+    flexibility = through_wall @ np.linalg.inv(stored.T @ laminate.ABD(fraction) @ stored)
+    strains = np.array([flexibility[..., 0], flexibility[..., 2] / r]) / (2 * np.pi * r)
+    return laminate.ply_stresses(strains, fraction)
+
+
+def _torques(laminate: Laminate, stresses: Array, axial_force: float, criterion: str) -> Array:
+    """(2 directions, points), from the stresses for 1 N and for 1 N m."""
+    per_force, per_torque = stresses
+    factors, _ = ply_factors(
+        laminate, np.array([per_torque, -per_torque]), axial_force * per_force, criterion
+    )
+    return factors.min(axis=(-1, -2))

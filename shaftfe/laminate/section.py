@@ -17,6 +17,7 @@ from shaftfe.case import IsotropicMaterial
 from shaftfe.laminate.damping import component_ratios
 from shaftfe.laminate.ply import plane_stress_stiffness, strain_rotation
 from shaftfe.laminate.radial import Layers, RadialModel
+from shaftfe.laminate.wall import Laminate
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,11 +90,13 @@ def boukhalfa_section(layers: Layers, shear_factor: float) -> Section:
     return _with_inertia(layers, axial, lateral, ratio * lateral)
 
 
-def unit_load_stresses(layers: Layers) -> Array:
-    """Ply stresses (sections, 2 loads, layers, 2 faces, 3) for 1 N of axial force and for 1 N m of torque.
+def exact_ply_stresses(laminate: Laminate, mean_radius: float, fractions: Array) -> Array:
+    """Ply stresses (2, fractions, plies, 2 faces, 3) for 1 N of axial force and for 1 N m of torque.
 
-    The components are (fibre, transverse, shear), in Pa, on the inner and the outer face of each layer.
+    The components are (fibre, transverse, shear), in Pa, on the inner and the outer face of each ply.
     """
+    radii = np.tile(np.maximum(mean_radius + laminate.z, 0.0), (len(fractions), 1))
+    layers = Layers(laminate.materials, radii, laminate.angles(fractions))
     model = RadialModel(layers)
     stresses = (model.hooke[:, None] @ model.ply_strains(0, np.array([-1.0, 1.0])))[:, :, [0, 1, 5]]
     found = np.zeros((*layers.angles.shape, 2, 3, 2))
@@ -101,7 +104,7 @@ def unit_load_stresses(layers: Layers) -> Array:
     first = np.unique(owner, return_index=True)[1]
     for face, intervals in enumerate((first, np.append(first[1:], len(owner)) - 1)):
         found[model.section[intervals], model.layer[intervals], face] = stresses[intervals, face]
-    return np.moveaxis(found, -1, 1)
+    return np.moveaxis(found, -1, 0)
 
 
 def cowper_factor(nu: float, bore: Array | float) -> Array | float:

@@ -7,7 +7,7 @@ import pytest
 from shaftfe.analysis.checks.buckling import buckling_checks, cardan_warnings
 from shaftfe.analysis.checks.judge import judge
 from shaftfe.analysis.checks.modal import modal_checks
-from shaftfe.analysis.checks.static import static_checks
+from shaftfe.analysis.checks.static import cross_checked
 from shaftfe.analysis.runner import solve
 from shaftfe.analytical.estimate import Estimate
 from shaftfe.case import Bearing, load_example, with_values
@@ -86,7 +86,7 @@ def test_every_agreeing_check_disagrees_with_a_wrong_answer():
         for kind in ("positive", "negative", "compression")
     }
     wrong = (
-        *static_checks(case, replace(static, torsional_stiffness_Nm_per_rad=17500, **low)),
+        *cross_checked(case, replace(static, torsional_stiffness_Nm_per_rad=17500, **low)).checks,
         *buckling_checks(case, replace(buckling, **buckles)),
         *modal_checks(
             case,

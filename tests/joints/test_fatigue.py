@@ -12,7 +12,7 @@ from shaftfe.analysis.job import Job
 from shaftfe.analytical.sn_curve import equivalent_amplitude, law_of
 from shaftfe.case import load_example, with_values
 from verification.problems import joints
-from verification.problems._joints import FOUR_PLIES, STEEL_TUBE, bonded
+from verification.problems._joints import FOUR_PLIES, STEEL_TUBE, bonded, solved
 
 KGF = 9.80665
 STEEL_CURVE = {"coefficient": 900e6, "exponent": 0.1, "valid_cycles": [1e3, 1e7]}
@@ -67,6 +67,18 @@ def test_a_steel_tube_follows_basquin_in_von_mises_stress():
     normal = 500 * 0.031 / (POLAR / 2) + 1e4 / (np.pi * (0.031**2 - 0.029**2))
     amplitude = np.hypot(normal, 3**0.5 * 1200 * 0.031 / POLAR)
     assert steel_tube(block).critical.life_cycles == pytest.approx((900e6 / amplitude) ** 10)
+
+
+def test_a_thick_angle_ply_tube_is_judged_on_the_stress_that_the_solid_model_finds():
+    """Plane stress would give this wall four times the life."""
+    boron = {"E1": 211e9, "E2": 24.1e9, "G12": 6.9e9, "G23": 6.9e9, "nu12": 0.36, "density": 1967.0}
+    wall = {"tube.layup": "[-51/51]", "tube.ply_thickness": "1.25 mm"}
+    wall |= {"materials.boron": boron, "tube.material": "boron"}
+    plies = [layer for layer in solved(bonded(wall), 2).adherends if layer.ply]
+    amplitude = 2000 * max(np.abs(layer.unit[0, -1, 0, :, 1]).max() for layer in plies)
+    curve = {"materials.boron.sn": STEEL_CURVE | {"coefficient": 90e6, "stress": "transverse"}}
+    found = life(bare(wall, curve, {"cycles": 1, "torque_amplitude": 2000}))
+    assert found.critical.life_cycles == pytest.approx((90e6 / amplitude) ** 10, rel=0.05)
 
 
 @pytest.mark.parametrize(
@@ -142,11 +154,12 @@ def test_a_cross_ply_tube_fails_in_shear_and_missing_curves_are_warned_of():
 
 
 def test_transverse_and_shear_stress_share_one_failure_surface():
+    """In a hoop ply, torque gives the shear and bending the transverse stress, both greatest outside."""
+    wall = {"tube.layup": "[90]", "tube.ply_thickness": "2 mm"}
     curves = [{"stress": name, "coefficient": 60e6, "exponent": 0.1} for name in ("transverse", "shear")]
-    duty = {"cycles": 1, "torque_amplitude": 1000}
+    duty = {"cycles": 1, "torque_amplitude": 200, "bending_amplitude": 100}
     lives = [
-        life(bare(FOUR_PLIES, {"materials.AS4.sn": sn}, duty)).critical.life_cycles
-        for sn in (*curves, curves)
+        life(bare(wall, {"materials.AS4.sn": sn}, duty)).critical.life_cycles for sn in (*curves, curves)
     ]
     assert lives[2] == pytest.approx((lives[0] ** -0.2 + lives[1] ** -0.2) ** -5, rel=1e-3)
 

@@ -7,6 +7,7 @@ from shaftfe.analysis.joint.strength import von_mises
 from shaftfe.analytical.closed_tube import unit_ply_stresses
 from shaftfe.fem.solid import lattice
 from shaftfe.laminate import Laminate
+from shaftfe.laminate.section import exact_ply_stresses
 from shaftfe.models.joint import ties
 from shaftfe.models.joint.bond_line import AXIAL_SHEAR, HOOP_SHEAR, PEEL
 from shaftfe.models.joint.loads import AXIAL, THERMAL, TORQUE, Load
@@ -144,6 +145,18 @@ def test_far_from_the_joint_the_plies_carry_the_stresses_of_lamination_theory():
         layer = next(layer for layer in model.adherends if layer.ply == ply + 1)
         for found, expected in zip(layer.unit[:4, -1, 0, 0][:, [0, 1, 5]], theory[:, 0], strict=True):
             assert found == pytest.approx(expected[ply, 0], abs=0.03 * np.abs(expected).max())
+
+
+def test_far_from_the_joint_a_thick_wall_carries_the_stresses_of_the_exact_section():
+    """Here plane stress puts the transverse stress under torque too low, which a fatigue life magnifies."""
+    boron = {"E1": 211e9, "E2": 24.1e9, "G12": 6.9e9, "G23": 6.9e9, "nu12": 0.36, "density": 1967.0}
+    wall = {"tube.layup": "[-51/51]", "tube.ply_thickness": "1.25 mm"}
+    case = bonded(wall, {"materials.boron": boron, "tube.material": "boron"})
+    outer = next(layer for layer in solved(case, 2).adherends if layer.ply == 2)
+    found = outer.unit[:, -1, 0][[AXIAL, TORQUE]][..., [0, 1, 5]]
+    place = (Laminate.of(case.materials, case.segments[0].stack), 0.03, np.array([0.5]))
+    assert found == pytest.approx(exact_ply_stresses(*place)[:, 0, 1], rel=0.01)
+    assert unit_ply_stresses(*place)[TORQUE, 0, 1, 0, 1] / found[1, 0, 1] < 0.9
 
 
 def test_the_unknowns_are_counted_once():

@@ -9,7 +9,7 @@ from shaftfe.case import IsotropicMaterial, Ply, PlyDamping, PlyMaterial
 from shaftfe.laminate import Laminate
 from shaftfe.laminate.damping import membrane_ratios
 from shaftfe.laminate.radial import Layers
-from shaftfe.laminate.section import exact_section, layered_section, unit_load_stresses
+from shaftfe.laminate.section import exact_ply_stresses, exact_section, layered_section
 from shaftfe.laminate.solid import stiffness_3d
 
 STEEL = IsotropicMaterial(E=200e9, nu=0.3, density=7800.0)
@@ -120,7 +120,8 @@ def test_equal_ply_ratios_are_the_sections_ratio():
 
 
 def test_a_solid_bar_has_the_textbook_stresses_on_its_faces():
-    tension, torque = unit_load_stresses(layers(STEEL, 0.0, 0.02, [0, 45]))[0]
+    bar = Laminate.of({"steel": STEEL}, [Ply(material="steel", angle=a, thickness=0.01) for a in (0, 45)])
+    tension, torque = exact_ply_stresses(bar, 0.01, np.array([0.5]))[:, 0]
     assert tension[0, 1] == pytest.approx([1 / (np.pi * 0.02**2), 0, 0], rel=1e-5, abs=0.01)
     shear = 2 / (np.pi * 0.02**3)
     assert torque[0, 1, 2] == pytest.approx(shear / 2, rel=1e-5)

@@ -1,6 +1,10 @@
+import re
+
 import numpy as np
 import pytest
 
+from shaftfe.analysis.beam import beam_static
+from shaftfe.analysis.job import Job
 from shaftfe.analysis.runner import solve
 
 G = 200e9 / 2.6
@@ -77,3 +81,37 @@ def test_without_strengths_there_is_no_failure_torque_and_the_reason_is_given(ex
 def test_no_torque_gives_no_twist(steel_tube, result, thickness, model):
     found = result(steel_tube(1.0, 0.05, thickness, changes={"loads.torque": 0.0}), "static")
     assert (found.model, found.twist_deg) == (model, 0)
+
+
+BORON = {"E1": 211e9, "E2": 24.1e9, "G12": 6.9e9, "G23": 6.9e9, "nu12": 0.36, "density": 1967.0}
+BORON |= {"Xt": 1300e6, "Xc": 2500e6, "Yt": 60e6, "Yc": 200e6, "S": 67e6}
+
+
+def boron_tube(steel_tube, slenderness, changes=None):
+    plies = [{"material": "boron", "angle": angle, "thickness": 0.025 / slenderness} for angle in (-51, 51)]
+    values = {"materials.boron": BORON, "tube.plies": plies, "static.criterion": "tsai_hill"}
+    return steel_tube(2.0, 0.05, 0.001, changes=values | (changes or {}))
+
+
+def test_a_failure_torque_that_elasticity_does_not_bear_out_is_warned_of(steel_tube, result):
+    case = boron_tube(steel_tube, 12)
+    shell, solid = result(case, "static"), beam_static(Job(case))
+    assert shell.negative.torque_Nm > 1.1 * solid.negative.torque_Nm
+    (warning,) = (text for text in shell.warnings if "negative" in text)
+    assert float(re.search(r"about (\S+) N m", warning)[1]) == pytest.approx(
+        solid.negative.torque_Nm, rel=2e-3
+    )
+    assert "below the shell's" in warning and "Design with the lower value" in warning
+
+
+def test_a_requirement_that_only_the_shell_passes_is_named(steel_tube, result):
+    torque = result(boron_tube(steel_tube, 12), "static").negative.torque_Nm
+    case = boron_tube(steel_tube, 12, {"loads.torque": 0.95 * torque, "requirements.strength_factor": 1})
+    assert "fails requirements.strength_factor" in " ".join(result(case, "static").warnings)
+
+
+def test_the_same_plies_in_a_thin_wall_need_no_warning(steel_tube, result):
+    case = boron_tube(steel_tube, 150)
+    shell, solid = result(case, "static"), beam_static(Job(case))
+    assert shell.negative.torque_Nm == pytest.approx(solid.negative.torque_Nm, rel=0.02)
+    assert shell.warnings == ()

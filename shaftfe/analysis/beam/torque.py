@@ -23,8 +23,7 @@ from shaftfe.errors import CaseError, Fault
 from shaftfe.fem.eigen import lowest_root
 from shaftfe.fem.factor import cholesky, factorize
 from shaftfe.laminate import Laminate, failure
-from shaftfe.laminate.section import unit_load_stresses
-from shaftfe.models.beam.sections import tube_layers
+from shaftfe.laminate.section import exact_ply_stresses
 
 _STEERED_STATIONS = 91
 
@@ -122,7 +121,7 @@ def _end_twists(beam: Discretised) -> Array:
 def _wall(case: Case, segment: int) -> _Wall | None:
     tube, joints = case.segments[segment], case.joints
     start = sum(before.length for before in case.segments[:segment])
-    reach = {end: joint.reach(case.segments[0 if end == "first" else -1]) for end, joint in joints.items()}
+    reach = {end: joint.reach(case.segment_at(end)) for end, joint in joints.items()}
     low, high = (
         max(start, reach.get("first", 0.0)),
         min(start + tube.length, case.length - reach.get("second", 0.0)),
@@ -131,9 +130,9 @@ def _wall(case: Case, segment: int) -> _Wall | None:
         return None
     laminate = Laminate.of(case.materials, tube.stack)
     x = np.linspace(low, high, _STEERED_STATIONS) if laminate.steered else np.array([(low + high) / 2])
-    layers = tube_layers(case, segment, x)
-    stresses = unit_load_stresses(layers)
-    return _Wall(segment + 1, laminate, x, layers.angles, stresses[:, 0], stresses[:, 1])
+    fractions = (x - start) / tube.length
+    stresses = exact_ply_stresses(laminate, tube.mean_radius, fractions)
+    return _Wall(segment + 1, laminate, x, laminate.angles(fractions), *stresses)
 
 
 def _first_failure(case: Case, walls: list[_Wall], sign: int) -> Failure | None:

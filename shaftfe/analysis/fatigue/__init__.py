@@ -36,8 +36,7 @@ def _has_curves(case: Case) -> bool:
     """Whether any curve has a stress to judge. Interlaminar stresses are found only at a joint."""
     from shaftfe.case.fatigue import materials_in_use
 
-    bonded = [case.segments[0 if end == "first" else -1] for end in case.joints]
-    at_joints = {ply.material for tube in bonded for ply in tube.stack}
+    at_joints = {ply.material for end in case.joints for ply in case.segment_at(end).stack}
     return any(
         curve.stress != "interlaminar" or name in at_joints
         for name in materials_in_use(case)

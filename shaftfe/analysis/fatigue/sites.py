@@ -13,6 +13,7 @@ from shaftfe.analytical.closed_tube import unit_ply_stresses
 from shaftfe.arrays import Array
 from shaftfe.case import Case, IsotropicMaterial
 from shaftfe.laminate import Laminate
+from shaftfe.laminate.section import exact_ply_stresses
 
 if TYPE_CHECKING:
     from shaftfe.analysis.joint.refinement import Solved
@@ -49,7 +50,9 @@ def tube_sites(case: Case) -> Iterator[Site]:
         laminate = Laminate.of(case.materials, tube.stack)
         fractions = np.linspace(0, 1, _STEERED_POINTS) if laminate.steered else np.array([0.5])
         stresses = np.zeros((5, len(fractions), len(tube.stack), 2, 6))
-        stresses[:4, ..., [0, 1, 5]] = unit_ply_stresses(laminate, tube.mean_radius, fractions)
+        per_force, per_torque = exact_ply_stresses(laminate, tube.mean_radius, fractions)
+        *_, per_kelvin, per_moment = unit_ply_stresses(laminate, tube.mean_radius, fractions)
+        stresses[:4, ..., [0, 1, 5]] = per_torque, per_force, per_kelvin, per_moment
         description = "the tube" if len(case.segments) == 1 else f"segment {number}"
         for index, ply in enumerate(tube.stack):
             for kinds in _ways_to_fail(case, ply.material, stresses[:, :, index].reshape(5, -1, 6), False):

@@ -21,7 +21,7 @@ def warnings(case: Case, end: JointEnd, name: str, alike: bool) -> Iterator[str]
     yield from _strength_warnings(case, end, name)
     shape = end.field.solid.mesh.shape
     reaches = [joint.reach(shape.tube) for joint in case.joints.values()]
-    length = min(case.segments[0].length, case.segments[-1].length) if alike else shape.tube.length
+    length = min(case.segment_at(side).length for side in case.joints) if alike else shape.tube.length
     bare = length - (sum(reaches) if len(case.segments) == 1 else shape.reach)
     if bare < settling_length(shape):
         yield (

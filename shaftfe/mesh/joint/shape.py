@@ -60,7 +60,7 @@ class JointShape:
         bond = Part("bond", "inner", joint.adhesive, adhesive.density, 0.0, joint.overlap)
         every = (sleeve, bond, replace(bond, side="outer"), replace(sleeve, side="outer"))
         parts = tuple(part for part in every if part.side in joint.sides)
-        return cls(end, joint, case.segments[0 if end == "first" else -1], case.length, parts)
+        return cls(end, joint, case.segment_at(end), case.length, parts)
 
     @property
     def sleeves(self) -> tuple[Part, ...]:
