@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
@@ -50,9 +50,9 @@ class _Buckling(Problem[Modes]):
         hints = self._latest.values()
         first = 1 if self._columns else next((mode.waves for mode in hints), None) or self.likely_waves
         harmonics = sorted(model.reduction.harmonics, key=lambda n: abs(n - harmonic_of(model, first)))
-        self._latest, self._rival_waves = self._search(
-            model, self.signs, harmonics, self.values(self._latest)
-        )
+        search = self._search(model, self.signs)
+        self._latest = search.lowest(harmonics, self.values(self._latest))
+        self._rival_waves = search.rival_waves()
         return self._latest
 
     def repeat(self, answer: Modes, model: ShellModel) -> Values:
@@ -60,7 +60,7 @@ class _Buckling(Problem[Modes]):
         harmonics = {name: harmonic_of(model, mode.waves or 0) for name, mode in answer.items()}
         for harmonic in dict.fromkeys(harmonics.values()):
             names = [name for name in harmonics if harmonics[name] == harmonic]
-            found |= self._search(model, names, [harmonic], self.values(answer))[0]
+            found |= self._search(model, names).lowest([harmonic], self.values(answer))
         return self.values(found)
 
     def values(self, answer: Modes) -> Values:
@@ -70,57 +70,9 @@ class _Buckling(Problem[Modes]):
         rivals = self._short_waves.buckling(self.short_wave_loads, max(self.values(answer).values()))
         return rivals | Waves(around=max(self._rival_waves, *(mode.waves or 0 for mode in answer.values())))
 
-    def _search(
-        self, model: ShellModel, names: Collection[str], harmonics: list[int], guesses: Values
-    ) -> tuple[Modes, int]:
-        """Solve the first harmonic. One factorisation then clears each other one, unless it is lower.
-
-        Also the most waves around that this mesh clears only by less than it may overstate their load.
-        """
+    def _search(self, model: ShellModel, names: Iterable[str]) -> _Search:
         loaded = _Loaded(model, self.geometric(model), self._held)
-        best: dict[str, tuple[int, Root]] = {}
-        close: list[tuple[int, str]] = []
-
-        def is_clear(name: str, harmonic: int, factor: float = 1 - GAP) -> bool:
-            return loaded.stands(-self.signs[name] * factor * best[name][1].value, harmonic)
-
-        for harmonic in harmonics:
-            doubted = list(names)
-            if factor := _overstatement(model, harmonic):
-                doubted = [name for name in names if name not in best or not is_clear(name, harmonic, factor)]
-                close += [(harmonic, name) for name in doubted]
-            lower = [name for name in doubted if name not in best or not is_clear(name, harmonic)]
-            if not lower:
-                continue
-            if (pencil := self._pencil(model, harmonic)) is None:
-                return dict.fromkeys(names, BucklingMode(0.0, harmonic, None)), 0
-            for name in lower:
-                root = pencil.lowest(
-                    self.signs[name], best[name][1].value if name in best else guesses.get(name)
-                )
-                if harmonic == 1 and name in self._columns and model.mesh.sectors == model.mesh.around:
-                    root = replace(root, value=self._columns[name])
-                if name not in best or root.value < best[name][1].value:
-                    best[name] = harmonic, root
-        # The lowest load may have fallen since a harmonic was found to be close.
-        rivals = (
-            n for n, name in sorted(close, reverse=True) if not is_clear(name, n, _overstatement(model, n))
-        )
-        return {name: _mode(model, *found) for name, found in best.items()}, next(rivals, 0)
-
-    def _pencil(self, model: ShellModel, harmonic: int) -> Pencil | None:
-        """One harmonic's problem. There is none if, on this mesh, the held force alone is too much."""
-        K = model.stiffness(harmonic)
-        if self._held:
-            K = K + self._held * model.per_tension.at(harmonic)
-        if self._held < 0 and not is_definite(K):
-            return None
-        solve = model.solver if not self._held and model.mesh.sectors == 1 else None
-        return Pencil(K, self.geometric(model).at(harmonic), solve, partial(self._forces, model, harmonic))
-
-    def _forces(self, model: ShellModel, harmonic: int, vector: Array) -> Array:
-        forces = model.elastic_forces(harmonic, vector)
-        return forces + self._held * (model.per_tension.at(harmonic) @ vector) if self._held else forces
+        return _Search(loaded, {name: self.signs[name] for name in names}, self._columns)
 
 
 class Compression(_Buckling):
@@ -148,10 +100,10 @@ class Torque(_Buckling):
 
 
 class _Loaded:
-    """The stiffness of every harmonic under a multiple of the load whose Kg is given."""
+    """Every harmonic under the axial force `held`, and a multiple of the load whose Kg is given."""
 
     def __init__(self, model: ShellModel, Kg: CyclicMatrix, held: float) -> None:
-        self._model, self._Kg = model, Kg
+        self.model, self._Kg, self._held = model, Kg, held
         self._K = model.bare_stiffness.plus(held, model.per_tension) if held else model.bare_stiffness
         self._latest: dict[bool, tuple[float, CyclicMatrix]] = {}
 
@@ -160,7 +112,68 @@ class _Loaded:
         latest = self._latest.get(load > 0)
         if latest is None or latest[0] != load:
             latest = self._latest[load > 0] = load, self._K.plus(load, self._Kg)
-        return is_definite(self._model.on_springs(latest[1], harmonic), overwrite=True)
+        return is_definite(self.model.on_springs(latest[1], harmonic), overwrite=True)
+
+    def pencil(self, harmonic: int) -> Pencil | None:
+        """One harmonic's problem. There is none if, on this mesh, the held force alone is too much."""
+        model = self.model
+        K = model.on_springs(self._K, harmonic) if self._held else model.stiffness(harmonic)
+        if self._held < 0 and not is_definite(K):
+            return None
+        solve = model.solver if not self._held and model.mesh.sectors == 1 else None
+        return Pencil(K, self._Kg.at(harmonic), solve, partial(self._forces, harmonic))
+
+    def _forces(self, harmonic: int, vector: Array) -> Array:
+        forces = self.model.elastic_forces(harmonic, vector)
+        return forces + self._held * (self.model.per_tension.at(harmonic) @ vector) if self._held else forces
+
+
+class _Search:
+    """The hunt for the lowest loads of one mesh, among its harmonics."""
+
+    def __init__(self, loaded: _Loaded, signs: Mapping[str, int], columns: Values) -> None:
+        self._loaded, self._model, self._signs, self._columns = loaded, loaded.model, signs, columns
+        self._best: dict[str, tuple[int, Root]] = {}
+        self._close: list[tuple[int, str]] = []
+
+    def lowest(self, harmonics: Iterable[int], guesses: Values) -> Modes:
+        """Solve the first harmonic. One factorisation then clears each other one, unless it is lower."""
+        for harmonic in harmonics:
+            doubted = list(self._signs)
+            if factor := _overstatement(self._model, harmonic):
+                doubted = [name for name in doubted if not self._is_clear(name, harmonic, factor)]
+                self._close += [(harmonic, name) for name in doubted]
+            lower = [name for name in doubted if not self._is_clear(name, harmonic, 1 - GAP)]
+            if not lower:
+                continue
+            if (pencil := self._loaded.pencil(harmonic)) is None:
+                self._close.clear()
+                return dict.fromkeys(self._signs, BucklingMode(0.0, harmonic, None))
+            for name in lower:
+                self._solve(name, harmonic, pencil, guesses.get(name))
+        return {name: _mode(self._model, *found) for name, found in self._best.items()}
+
+    def rival_waves(self) -> int:
+        """The most waves around that the mesh cleared only by less than it may overstate their load."""
+        # The lowest load may have fallen since a harmonic was found to be close.
+        for harmonic, name in sorted(self._close, reverse=True):
+            if not self._is_clear(name, harmonic, _overstatement(self._model, harmonic)):
+                return harmonic
+        return 0
+
+    def _is_clear(self, name: str, harmonic: int, factor: float) -> bool:
+        """Whether the harmonic stands `factor` times the lowest load so far."""
+        if name not in self._best:
+            return False
+        return self._loaded.stands(-self._signs[name] * factor * self._best[name][1].value, harmonic)
+
+    def _solve(self, name: str, harmonic: int, pencil: Pencil, guess: float | None) -> None:
+        so_far, mesh = self._best[name][1].value if name in self._best else None, self._model.mesh
+        root = pencil.lowest(self._signs[name], guess if so_far is None else so_far)
+        if harmonic == 1 and name in self._columns and mesh.sectors == mesh.around:
+            root = replace(root, value=self._columns[name])
+        if so_far is None or root.value < so_far:
+            self._best[name] = harmonic, root
 
 
 def _overstatement(model: ShellModel, harmonic: int) -> float:
