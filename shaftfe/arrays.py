@@ -1,7 +1,8 @@
-"""Names for the array types in signatures."""
+"""Names for the array types in signatures, and a constant that meshes and elements share."""
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -9,3 +10,6 @@ Array = NDArray[Any]
 
 Indices = NDArray[Any]
 """Integers that index another array."""
+
+GAUSS_PAIR = 0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3)
+"""The two Gauss points of the interval from 0 to 1."""

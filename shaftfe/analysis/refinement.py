@@ -198,4 +198,4 @@ def _change(value: float | None, reference: float | None) -> float:
 
 
 def _level(plan: MeshPlan, model: ShellModel, values: Values) -> MeshLevel:
-    return MeshLevel(plan.describe(), model.unknowns, dict(values))
+    return MeshLevel(plan.describe(), model.unknowns, dict(values), (sum(plan.counts), plan.around))

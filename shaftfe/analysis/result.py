@@ -59,6 +59,8 @@ class MeshLevel:
     description: str
     unknowns: int
     values: dict[str, float]
+    elements: tuple[int, int] | None = None
+    """Along and around, for a shell that shaftfe meshed."""
 
 
 @dataclass(frozen=True, kw_only=True)

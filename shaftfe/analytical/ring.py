@@ -41,22 +41,19 @@ def ring_frequency(walls: Walls, axial_force: float = 0.0) -> tuple[Estimate, in
         np.sqrt((quartic * shear + np.sqrt((quartic * shear) ** 2 + 4 * quartic)) / 2) * r[:, None] / L
     )
     square, endless, centre = _two_waves(walls, n, half_step, axial_force)
-    best = int(np.argmin(walls.weight @ square))
-    stretching = quartic * (r**2 / (a[:, 0, 0] * walls.areal_mass))[:, None] / (L * n) ** 4
-    doubts = _doubt_of_ends(walls, half_step, stretching, square, endless, centre)
-    # Fewer waves feel the ends more, so a mode that the formula puts a little higher may be the first.
     blended = np.maximum(walls.weight @ square, 1e-300)
+    best = int(np.argmin(blended))
+    stretching = quartic * (r**2 / (a[:, 0, 0] * walls.areal_mass))[:, None] / (L * n) ** 4
+    shares = (walls.weight @ part / blended for part in (stretching, square - endless))
+    doubts = _doubt_of_ends(walls, half_step, centre, *shares)
+    # Fewer waves feel the ends more, so a mode that the formula puts a little higher may be the first.
     ends = float(np.max((1 + doubts) * np.sqrt(blended[best] / blended))) - 1
     own = (values[:, best] for values in (half_step + centre, square, endless))
     return _estimate(walls, n[best], ends, *own), int(n[best])
 
 
-def _doubt_of_ends(
-    walls: Walls, half_step: Array, stretching: Array, square: Array, endless: Array, centre: Array
-) -> Array:
-    """For each n, from arrays (walls, n). `stretching` is the part of w^2 that the beam's mode gets right."""
-    blended = np.maximum(walls.weight @ square, 1e-300)
-    stretched, added = (walls.weight @ part / blended for part in (stretching, square - endless))
+def _doubt_of_ends(walls: Walls, half_step: Array, centre: Array, stretched: Array, added: Array) -> Array:
+    """For each n. Of w^2, the ends give the share `added`, and the beam's mode gets `stretched` right."""
     helical = np.max(np.minimum(centre / np.maximum(half_step, 1e-9), 1), axis=0)
     doubts = (0.1 + 0.5 * helical + walls.sleeved) * np.maximum(stretched, added)
     return doubts + 0.6 * ("disc" in walls.edges) * np.abs(added - stretched)
@@ -67,10 +64,8 @@ def _estimate(walls: Walls, n: float, ends: float, p: Array, square: Array, endl
     blended = float(walls.weight @ square)
     through = walls.shear_share(n, p)
     spread = _spread(square)
-    if sorted(walls.edges) == [
-        "disc",
-        "free",
-    ]:  # the root stretches and the tip ovalises, so each part counts
+    if sorted(walls.edges) == ["disc", "free"]:
+        # The root stretches and the tip ovalises, so each part counts.
         spread = max(spread, min(_spread(endless), _spread(square - endless)))
     short = float(np.max(walls.edge_length)) / walls.length
     curling = _curling(walls) if "free" in walls.edges else 0.0

@@ -6,12 +6,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from shaftfe.analysis import runner
-from shaftfe.analysis.result import Check
 from shaftfe.api.results import Results
 from shaftfe.case import Case, as_case
 from shaftfe.errors import InputError
 from shaftfe.files import PathLike
-from shaftfe.output.text import listed, lowered
 
 
 def run(
@@ -39,21 +37,11 @@ def solve(
         raise InputError(f'There is no solver "{compare}" to compare with. Use "calculix".')
     from shaftfe.output.decks.ccx import find_calculix
     from shaftfe.output.decks.compare import compare as compare_with_calculix
+    from shaftfe.output.decks.compare import not_compared
 
     find_calculix()
     solution = runner.solve(case, only, progress)
     checks = compare_with_calculix(case, solution.results, progress or (lambda message: None))
     return replace(
-        solution, checks=(*solution.checks, *checks), warnings=(*solution.warnings, *_not_compared(checks))
+        solution, checks=(*solution.checks, *checks), warnings=(*solution.warnings, *not_compared(checks))
     )
-
-
-def _not_compared(checks: Iterable[Check]) -> list[str]:
-    """A warning for each reason why CalculiX gave no second opinion."""
-    analyses: dict[str, list[str]] = {}
-    for check in checks:
-        if check.verdict == "outside validity" and check.analytical is None:
-            analyses.setdefault(check.reason.removeprefix("It was not run. "), []).append(
-                lowered(check.label)
-            )
-    return [f"CalculiX did not check {listed(names)}. {reason}" for reason, names in analyses.items()]

@@ -86,9 +86,8 @@ class _Term:
             counts = entries.indptr[own + 1] - entries.indptr[own]
             chosen = spans(entries.indptr[own], counts)
             rows = entries.indices.take(chosen)
-            slots = start.take(rows) + np.repeat(np.arange(len(own), dtype=np.int32), counts) * step.take(
-                rows
-            )
+            columns = np.repeat(np.arange(len(own), dtype=np.int32), counts)
+            slots = start.take(rows) + columns * step.take(rows)
             later = slots >= 0
             found.append((slots[later], entries.data.take(chosen[later]).conj()))
             start[own], start[border], step[own], step[border] = -1, _NOWHERE, 0, 0

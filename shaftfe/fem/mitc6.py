@@ -9,8 +9,8 @@ from skfem import ElementTriP2, MeshTri2
 from skfem.quadrature import get_quadrature
 from skfem.refdom import RefTri
 
-from shaftfe.arrays import Array
-from shaftfe.fem.shell import GAUSS_PAIR, ShellElement
+from shaftfe.arrays import GAUSS_PAIR, Array
+from shaftfe.fem.shell import ShellElement
 
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 _TANGENTS = np.repeat(np.roll(_CORNERS, -1, axis=0) - _CORNERS, 2, axis=0)

@@ -5,19 +5,23 @@ from __future__ import annotations
 import numpy as np
 from skfem import ElementQuad2, MeshQuad2
 
-from shaftfe.arrays import Array, Indices
-from shaftfe.fem.shell import GAUSS_PAIR, ShellElement
+from shaftfe.arrays import GAUSS_PAIR, Array, Indices
+from shaftfe.fem.shell import ShellElement
 from shaftfe.unknowns import PER_NODE
 
-_TWO = GAUSS_PAIR
-_THREE = 0.5 + 0.5 * np.array([-1.0, 0.0, 1.0]) * np.sqrt(0.6)
+_GAUSS_TRIPLE = 0.5 + 0.5 * np.array([-1.0, 0.0, 1.0]) * np.sqrt(0.6)
 
 # Each strain is tied on a grid of Gauss points, one order lower along its own direction.
-_GRIDS = ((_TWO, _THREE), (_THREE, _TWO), (_TWO, _TWO))
+_GRIDS = ((GAUSS_PAIR, _GAUSS_TRIPLE), (_GAUSS_TRIPLE, GAUSS_PAIR), (GAUSS_PAIR, GAUSS_PAIR))
 
 
 def _lagrange(knots: Array, at: Array) -> Array:
     return np.vander(at, len(knots)) @ np.linalg.inv(np.vander(knots))
+
+
+def _on_grid(along: Array, across: Array, X: Array) -> Array:
+    """The weights (points, knots) that interpolate from a grid of knots to the points X."""
+    return (_lagrange(along, X[0])[:, :, None] * _lagrange(across, X[1])[:, None]).reshape(X.shape[1], -1)
 
 
 class ElementMITC9(ShellElement):
@@ -42,22 +46,16 @@ class ElementMITC9(ShellElement):
         A ripple that vanishes there costs no shear energy. If the prestress could work on it, cells much
         wider than long would buckle at a load that falls with the square of their length.
         """
-
-        def between(knots: Array, r: Array, s: Array) -> Array:
-            return (_lagrange(knots, r)[:, :, None] * _lagrange(knots, s)[:, None]).reshape(len(r), -1)
-
-        tied = cls.tying_points[:, -4:]
-        return between(_TWO, *X) @ between(_THREE, *tied) @ np.linalg.inv(between(_THREE, *X))
+        tied, full = cls.tying_points[:, -4:], (_GAUSS_TRIPLE, _GAUSS_TRIPLE)
+        to_tied = _on_grid(*full, tied) @ np.linalg.inv(_on_grid(*full, X))
+        return _on_grid(GAUSS_PAIR, GAUSS_PAIR, X) @ to_tied
 
     @classmethod
     def assumed(cls, X: Array) -> tuple[Array, Array]:
-        points = X.shape[1]
-        membrane = np.zeros((points, 3, cls.tying_points.shape[1], 3))
+        membrane = np.zeros((X.shape[1], 3, cls.tying_points.shape[1], 3))
         start = 0
         for component, (along, across) in enumerate(_GRIDS):
-            weights = (_lagrange(along, X[0])[:, :, None] * _lagrange(across, X[1])[:, None]).reshape(
-                points, -1
-            )
+            weights = _on_grid(along, across, X)
             membrane[:, component, start : start + weights.shape[1], component] = weights
             start += weights.shape[1]
         return membrane, membrane[:, :2, :, :2]

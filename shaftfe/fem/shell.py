@@ -26,9 +26,6 @@ from shaftfe.fem.forms import chunks
 from shaftfe.fem.surface import SurfaceMapping, at_points, cross, shape_functions, surface_frames, unit
 from shaftfe.unknowns import PER_NODE
 
-GAUSS_PAIR = 0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3)
-"""The two Gauss points of the interval from 0 to 1."""
-
 
 class ShellElement(Element):
     """Base of the shell elements. `frames` holds rows (e1, e2, normal) for each node of each cell.
@@ -203,9 +200,8 @@ class ShellOperators:
         voigt = np.stack(
             [p * p, q * q, p * q, r * r, s * s, r * s, 2 * p * r, 2 * q * s, p * s + q * r], axis=-1
         )
-        return voigt.reshape(cells, points, 3, 3) @ covariant[:, :, :3], self._inverse[part] @ covariant[
-            :, :, 3:
-        ]
+        membrane = voigt.reshape(cells, points, 3, 3) @ covariant[:, :, :3]
+        return membrane, self._inverse[part] @ covariant[:, :, 3:]
 
     @cached_property
     def _directions(self) -> Array:
@@ -218,20 +214,16 @@ class ShellOperators:
 
     def _on_slopes(self, vectors: Array, part: slice) -> Array:
         """The sum over j of vectors_j . (u, beta),j, for some cells' (cells, points, rows, 2, 6)."""
-        along = (vectors.reshape(len(vectors), -1, 6) @ self._directions[part]).reshape(
-            *vectors.shape[:4], -1
-        )
+        along = vectors.reshape(len(vectors), -1, 6) @ self._directions[part]
+        along = along.reshape(*vectors.shape[:4], -1)
         return np.einsum("cprju,cpju->cpru", along, self._cartesian[part].repeat(PER_NODE, axis=-1))
 
 
 def _symmetric(vectors: Array) -> Array:
     """From the slopes w,j to the components (11, 22, 12 + 21) of v_i . w,j: (cells, points, 3, 2, 3)."""
     pairs = np.zeros((*vectors.shape[:2], 3, 2, 3))
-    pairs[:, :, 0, 0], pairs[:, :, 1, 1], pairs[:, :, 2] = (
-        vectors[:, :, 0],
-        vectors[:, :, 1],
-        vectors[:, :, ::-1],
-    )
+    pairs[:, :, 0, 0], pairs[:, :, 1, 1] = vectors[:, :, 0], vectors[:, :, 1]
+    pairs[:, :, 2] = vectors[:, :, ::-1]
     return pairs
 
 

@@ -22,7 +22,7 @@ KIM_ADVICE = (
 def overload_warnings(case: Case, places: tuple[Place, ...]) -> Iterator[str]:
     """A peak that breaks a part at once, or that yields a metal."""
     if overloads := [block.name for place in places for block in place.blocks if block.overloaded]:
-        yield f"The static strength is reached in {_listed(overloads)}, so the first such cycle fails."
+        yield f"The static strength is reached in {_first_few(overloads)}, so the first such cycle fails."
     for place in places:
         metal = case.materials.get(place.curve.material or "")
         if place.curve.stress != "von_mises" or not isinstance(metal, IsotropicMaterial):
@@ -30,8 +30,8 @@ def overload_warnings(case: Case, places: tuple[Place, ...]) -> Iterator[str]:
         limit = metal.yield_strength or np.inf
         if yielding := [b.name for b in place.blocks if b.mean + b.amplitude > limit and not b.overloaded]:
             yield (
-                f"In {place.description}, the mean and the amplitude of {_listed(yielding)} add up to more "
-                f"than the yield strength of {place.curve.material}. The life is for an elastic metal."
+                f"In {place.description}, the mean and the amplitude of {_first_few(yielding)} add up to "
+                f"more than the yield strength of {place.curve.material}. The life is for an elastic metal."
             )
 
 
@@ -75,7 +75,7 @@ def life_warnings(critical: Place, mesh_error: float | None) -> Iterator[str]:
         amount, names = f"{share:.0%}" if share >= 0.01 else "under 1%", [block.name for block in beyond]
         yield (
             f"The life is extrapolated. The tests span {valid[0]:,.0f} to {valid[1]:,.0f} cycles, and "
-            f"{amount} of the damage comes from outside them: {_listed(names)}."
+            f"{amount} of the damage comes from outside them: {_first_few(names)}."
         )
     if critical.extrapolated is None:
         yield "The life may be extrapolated: the range of the curve's tests is not given. Add valid_cycles."
@@ -112,6 +112,6 @@ def notes(case: Case, curves: Curves, by_material: bool) -> Iterator[str]:
         yield KIM_ADVICE
 
 
-def _listed(names: list[str]) -> str:
+def _first_few(names: list[str]) -> str:
     names = list(dict.fromkeys(names))
     return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from shaftfe.arrays import Array, Indices
+from shaftfe.arrays import GAUSS_PAIR, Array, Indices
 from shaftfe.mesh.imported.cells import Shape, by_shape, edge_values
 from shaftfe.mesh.shell_mesh import Ring
 
-_GAUSS = 0.5 + 0.5 * np.array([-1.0, 1.0]) / np.sqrt(3)
 _DIVISIONS = 4
 
 
 def edge_ring(points: Array, edges: Indices) -> Ring:
     """Along edges given as (start, stop, middle). A node's weight is the integral of its shape function."""
-    slopes = np.column_stack([4 * _GAUSS - 3, 4 * _GAUSS - 1, 4 - 8 * _GAUSS])
-    return _summed(edges, np.linalg.norm(slopes @ points[edges], axis=-1) @ edge_values(_GAUSS) / 2)
+    slopes = np.column_stack([4 * GAUSS_PAIR - 3, 4 * GAUSS_PAIR - 1, 4 - 8 * GAUSS_PAIR])
+    return _summed(edges, np.linalg.norm(slopes @ points[edges], axis=-1) @ edge_values(GAUSS_PAIR) / 2)
 
 
 def cut_ring(points: Array, cells: Indices, position: float) -> Ring:
@@ -26,7 +25,7 @@ def cut_ring(points: Array, cells: Indices, position: float) -> Ring:
         own = own[np.abs(x - position).min(axis=1) <= np.ptp(x, axis=1)]
         cell, ends = _crossings(shape, points[own, 0] - position)
         start, stop = ((shape.values(end)[:, None] @ points[own[cell]])[:, 0] for end in ends)
-        mean = sum(shape.values(ends[0] + t * (ends[1] - ends[0])) for t in _GAUSS) / 2
+        mean = sum(shape.values(ends[0] + t * (ends[1] - ends[0])) for t in GAUSS_PAIR) / 2
         nodes.append(own[cell].ravel())
         weights.append((np.linalg.norm(stop - start, axis=1)[:, None] * mean).ravel())
     return _summed(np.concatenate(nodes), np.concatenate(weights))

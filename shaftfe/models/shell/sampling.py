@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shaftfe.arrays import Array, Indices
-from shaftfe.fem.shell import GAUSS_PAIR, ShellOperators
+from shaftfe.arrays import GAUSS_PAIR, Array, Indices
+from shaftfe.fem.shell import ShellOperators
 from shaftfe.laminate import Laminate
 from shaftfe.mesh.shell import joint_shapes, segment_edges
 from shaftfe.models.shell.model import ShellModel

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from shaftfe.arrays import Array
-from shaftfe.fem.shell import GAUSS_PAIR, ShellOperators
+from shaftfe.arrays import GAUSS_PAIR, Array
+from shaftfe.fem.shell import ShellOperators
 from shaftfe.fem.shell_basis import ShellBasis
 from shaftfe.mesh.shell_mesh import ShellMesh
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from shaftfe.analysis.result import AnalysisResult, Check
@@ -12,6 +12,7 @@ from shaftfe.errors import InputError
 from shaftfe.output.decks.ccx import run_calculix
 from shaftfe.output.decks.deck import CannotCarry, Deck
 from shaftfe.output.decks.jobs import ANALYSES, build_deck, lowest_modes
+from shaftfe.output.text import listed, lowered
 
 EXPECTED_ERROR = 0.03
 MOST_ELEMENTS = 10_000
@@ -19,6 +20,7 @@ MOST_ELEMENTS = 10_000
 
 _Answers = Mapping[str, list[float]]
 _SOURCE = "CalculiX, with S8R composite shells"
+_NOT_RUN = "It was not run. "
 
 
 def compare(
@@ -38,7 +40,7 @@ def compare(
             answers = run_calculix(deck)
         except CannotCarry as error:
             unsolved = _check(name, name.capitalize(), None, None)
-            checks.append(replace(unsolved, verdict="outside validity", reason=f"It was not run. {error}"))
+            checks.append(replace(unsolved, verdict="outside validity", reason=f"{_NOT_RUN}{error}"))
             continue
         if isinstance(result, StaticResult):
             checks.append(_stiffness(result, deck, answers))
@@ -47,6 +49,15 @@ def compare(
         elif isinstance(result, ModalResult):
             checks += _frequencies(case, result, answers["modes"])
     return tuple(checks)
+
+
+def not_compared(checks: Iterable[Check]) -> list[str]:
+    """A warning for each reason why CalculiX gave no second opinion."""
+    analyses: dict[str, list[str]] = {}
+    for check in checks:
+        if check.verdict == "outside validity" and check.analytical is None:
+            analyses.setdefault(check.reason.removeprefix(_NOT_RUN), []).append(lowered(check.label))
+    return [f"CalculiX did not check {listed(names)}. {reason}" for reason, names in analyses.items()]
 
 
 def _check(quantity: str, label: str, ours: float | None, theirs: float | None, note: str = "") -> Check:

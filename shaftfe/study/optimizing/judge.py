@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -94,16 +93,13 @@ class Judge:
 def _elements(solution: Solution) -> tuple[int, int] | None:
     shells = (result for name, result in solution.results.items() if name in ("static", "buckling", "modal"))
     # The force that buckles a thin wall takes a far finer mesh of its own, and no requirement judges it.
-    levels = (
-        level.description
+    counts = [
+        level.elements
         for each in shells
         for level in each.convergence
-        if "compression_N" not in level.values
-    )
-    counts = [found for level in levels if (found := re.match(r"(\d+) x (\d+) elements", level))]
-    return (
-        (max(int(found[1]) for found in counts), max(int(found[2]) for found in counts)) if counts else None
-    )
+        if level.elements and "compression_N" not in level.values
+    ]
+    return (max(along for along, _ in counts), max(around for _, around in counts)) if counts else None
 
 
 def _score(requirement: Requirement, solution: Solution) -> float:
