@@ -6,17 +6,22 @@ import math
 from dataclasses import replace
 
 from shaftfe.analysis import thickness
-from shaftfe.analysis.checks.static import cross_checked
+from shaftfe.analysis.checks.static import static_checks
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.refinement import Problem, Shells, Values, converge
-from shaftfe.analysis.shaft_results import StaticResult, strength_notes
+from shaftfe.analysis.shaft_results import Failure, StaticResult, strength_notes
 from shaftfe.analysis.shell_stresses import TubeStresses
+from shaftfe.analytical.strength import Strength, strengths
+from shaftfe.analytical.walls import Walls
 from shaftfe.case import Case
 from shaftfe.models.restraint import anchor_end
 from shaftfe.models.shell.fields import StaticField
 from shaftfe.models.shell.model import ShellModel
 
 _STIFFNESS = "torsional_stiffness_Nm_per_rad"
+
+_SHELL_ACCURACY = 0.02
+"""A failure torque that the shell puts further than this above elasticity's is corrected."""
 
 
 def missing(case: Case) -> str | None:
@@ -28,7 +33,8 @@ def missing(case: Case) -> str | None:
 
 
 def analyse(job: Job) -> StaticResult:
-    case = job.case
+    case, walls = job.case, Walls.of(job.case)
+    endless = strengths(walls)
     if thickness.shell_serves(case):
         found = converge(job, _Static(Shells.of(job)))
         result = replace(
@@ -37,12 +43,15 @@ def analyse(job: Job) -> StaticResult:
             warnings=(*thickness.thick_wall_warnings(case), *found.warnings),
             convergence=found.levels,
         )
+        if case.mesh.file is None and endless:
+            result = _within_elasticity(case, result, endless)
     else:
         from shaftfe.analysis.beam import beam_static
 
         result = beam_static(job)
         result = replace(result, warnings=(*thickness.beam_instead(case), *result.warnings))
-    return cross_checked(case, replace(result, warnings=(*result.warnings, *_overloads(result))))
+    checks = static_checks(walls, endless, result)
+    return replace(result, checks=checks, warnings=(*result.warnings, *_overloads(result)))
 
 
 class _Static(Problem[StaticResult]):
@@ -89,6 +98,36 @@ def _with_local_peaks(result: StaticResult, shells: Shells) -> StaticResult:
     held = (model.case.loads.axial_force or 0.0) * per_tension
     positive, negative = TubeStresses(model, shells.laminates, local=True).first_failures(per_torque, held)
     return replace(result, local_positive=positive, local_negative=negative)
+
+
+def _within_elasticity(case: Case, result: StaticResult, endless: tuple[Strength, ...]) -> StaticResult:
+    """Lowers a failure torque that the shell overstates, as it has the strains through a wall only roughly.
+
+    The two theories are compared on an endless tube, so that the ends and the mesh play no part.
+    """
+    failures: dict[str, Failure | None] = {"positive": result.positive, "negative": result.negative}
+    warnings, notes = list(result.warnings), list(result.notes)
+    for (side, failure), strength in zip(failures.items(), endless, strict=True):
+        if not (failure and failure.torque_Nm and strength.shell):
+            continue
+        ratio = strength.elasticity / strength.shell
+        if ratio < 1 - _SHELL_ACCURACY:
+            from shaftfe.analysis.beam.torque import exact_failure
+
+            place = exact_failure(case, 1 if side == "positive" else -1) or failure
+            failures[side] = replace(place, torque_Nm=ratio * failure.torque_Nm)
+            warnings.append(
+                f"The {side} failure torque is lowered by {1 - ratio:.1%} from the shell's "
+                f"{failure.torque_Nm:.5g} N m, to agree with three-dimensional elasticity. The ply stresses "
+                "and the local peaks are still the shell's, and may flatter this wall as much."
+            )
+        elif ratio > 1 + _SHELL_ACCURACY:
+            notes.append(
+                f"The {side} failure torque is on the safe side: three-dimensional elasticity puts it "
+                f"{ratio - 1:.1%} higher."
+            )
+    positive, negative = failures.values()
+    return replace(result, positive=positive, negative=negative, warnings=tuple(warnings), notes=tuple(notes))
 
 
 def _overloads(result: StaticResult) -> tuple[str, ...]:

@@ -7,9 +7,11 @@ import pytest
 from shaftfe.analysis.checks.buckling import buckling_checks, cardan_warnings
 from shaftfe.analysis.checks.judge import judge
 from shaftfe.analysis.checks.modal import modal_checks
-from shaftfe.analysis.checks.static import cross_checked
+from shaftfe.analysis.checks.static import static_checks
 from shaftfe.analysis.runner import solve
 from shaftfe.analytical.estimate import Estimate
+from shaftfe.analytical.strength import strengths
+from shaftfe.analytical.walls import Walls
 from shaftfe.case import Bearing, load_example, with_values
 from verification.problems._tubes import montagnier_tube
 
@@ -85,8 +87,9 @@ def test_every_agreeing_check_disagrees_with_a_wrong_answer():
         kind: replace(mode := getattr(buckling, kind), load=0.7 * mode.load)
         for kind in ("positive", "negative", "compression")
     }
+    walls = Walls.of(case)
     wrong = (
-        *cross_checked(case, replace(static, torsional_stiffness_Nm_per_rad=17500, **low)).checks,
+        *static_checks(walls, strengths(walls), replace(static, torsional_stiffness_Nm_per_rad=17500, **low)),
         *buckling_checks(case, replace(buckling, **buckles)),
         *modal_checks(
             case,

@@ -1,5 +1,3 @@
-import re
-
 import numpy as np
 import pytest
 
@@ -93,21 +91,28 @@ def boron_tube(steel_tube, slenderness, changes=None):
     return steel_tube(2.0, 0.05, 0.001, changes=values | (changes or {}))
 
 
-def test_a_failure_torque_that_elasticity_does_not_bear_out_is_warned_of(steel_tube, result):
+def test_a_failure_torque_that_the_shell_overstates_is_lowered_to_elasticitys(steel_tube, result):
     case = boron_tube(steel_tube, 12)
-    shell, solid = result(case, "static"), beam_static(Job(case))
-    assert shell.negative.torque_Nm > 1.1 * solid.negative.torque_Nm
-    (warning,) = (text for text in shell.warnings if "negative" in text)
-    assert float(re.search(r"about (\S+) N m", warning)[1]) == pytest.approx(
-        solid.negative.torque_Nm, rel=2e-3
-    )
-    assert "below the shell's" in warning and "Design with the lower value" in warning
+    found, solid = result(case, "static"), beam_static(Job(case))
+    assert found.convergence[-1].values["negative_failure_torque_Nm"] > 1.1 * solid.negative.torque_Nm
+    assert found.negative.torque_Nm == pytest.approx(solid.negative.torque_Nm, rel=2e-3)
+    assert (found.negative.ply, found.negative.mode) == (solid.negative.ply, solid.negative.mode)
+    assert found.checks[-1].fe == found.negative.torque_Nm
+    (warning,) = found.warnings
+    assert "negative failure torque is lowered" in warning
 
 
-def test_a_requirement_that_only_the_shell_passes_is_named(steel_tube, result):
-    torque = result(boron_tube(steel_tube, 12), "static").negative.torque_Nm
-    case = boron_tube(steel_tube, 12, {"loads.torque": 0.95 * torque, "requirements.strength_factor": 1})
-    assert "fails requirements.strength_factor" in " ".join(result(case, "static").warnings)
+def test_one_that_it_understates_is_kept_with_a_note(steel_tube, result):
+    case = boron_tube(steel_tube, 12)
+    found = result(case, "static")
+    assert found.positive.torque_Nm < 0.98 * beam_static(Job(case)).positive.torque_Nm
+    assert any("positive failure torque is on the safe side" in note for note in found.notes)
+
+
+def test_a_requirement_that_only_the_shell_would_pass_fails(steel_tube, result):
+    shells = result(boron_tube(steel_tube, 12), "static").convergence[-1].values["negative_failure_torque_Nm"]
+    case = boron_tube(steel_tube, 12, {"loads.torque": 0.95 * shells, "requirements.strength_factor": 1})
+    assert [requirement.passed for requirement in solve(case, ["static"]).requirements] == [False]
 
 
 def test_the_same_plies_in_a_thin_wall_need_no_warning(steel_tube, result):

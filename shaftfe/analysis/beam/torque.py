@@ -45,7 +45,7 @@ def beam_static(job: Job) -> StaticResult:
     case = job.case
     found = refine(job, _end_twists, lambda first, second: (1 / first[1:], 1 / second[1:]))
     force, torque = case.loads.axial_force or 0.0, case.loads.torque
-    walls = [wall for number in range(len(case.segments)) if (wall := _wall(case, number))]
+    walls = _walls(case)
     lacking = sorted({name for wall in walls for name in failure.without_strengths(wall.laminate)})
     positive, negative = (None if lacking else _first_failure(case, walls, sign) for sign in (1, -1))
     loaded = bool(force or torque)
@@ -116,6 +116,15 @@ def _end_twists(beam: Discretised) -> Array:
     loads = np.zeros((model.size, 2))
     loads[second, [0, 1]] = 1.0
     return loads[free, 1] @ factorize(model.axial_stiffness[free][:, free])(loads[free])
+
+
+def exact_failure(case: Case, sign: int) -> Failure | None:
+    """First failure between the joints by three-dimensional elasticity, under a torque of this sign."""
+    return _first_failure(case, _walls(case), sign)
+
+
+def _walls(case: Case) -> list[_Wall]:
+    return [wall for number in range(len(case.segments)) if (wall := _wall(case, number))]
 
 
 def _wall(case: Case, segment: int) -> _Wall | None:
