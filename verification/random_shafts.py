@@ -1,7 +1,7 @@
 """Solve random shafts at default settings and on a much finer mesh, and look at every cross-check.
 
-    python -m verification.random_shafts --seed 10 --count 500 --log shafts.jsonl
-    python -m verification.random_shafts --seed 10 --show 17 > shaft.toml
+    python -m verification.random_shafts --seed 14 --count 500 --log shafts.jsonl
+    python -m verification.random_shafts --seed 14 --show 17 > shaft.toml
 
 Shafts that the log already holds are not solved again. The exit code is 1 if any shaft shows a fault.
 """
@@ -103,7 +103,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         description=__doc__,
         formatter_class=argparse.RawTextHelpFormatter,
     )
-    parser.add_argument("--seed", type=int, default=10)
+    parser.add_argument("--seed", type=int, default=14)
     parser.add_argument("--count", type=int, default=500)
     parser.add_argument("--log", type=Path, help="a file of JSON lines, one for each shaft, to add to")
     parser.add_argument("--show", type=int, metavar="NUMBER", help="print one shaft as a case file")
