@@ -11,7 +11,7 @@ from shaftfe.analysis.job import Job
 from shaftfe.analysis.refinement import Problem, Shells, Values, converge
 from shaftfe.analysis.shaft_results import Failure, StaticResult, strength_notes
 from shaftfe.analysis.shell_stresses import TubeStresses
-from shaftfe.analytical.strength import Strength, strengths
+from shaftfe.analytical.strength import FailureTorques, failure_torques
 from shaftfe.analytical.walls import Walls
 from shaftfe.case import Case
 from shaftfe.models.restraint import anchor_end
@@ -34,7 +34,7 @@ def missing(case: Case) -> str | None:
 
 def analyse(job: Job) -> StaticResult:
     case, walls = job.case, Walls.of(job.case)
-    endless = strengths(walls)
+    endless = failure_torques(walls)
     if thickness.shell_serves(case):
         found = converge(job, _Static(Shells.of(job)))
         result = replace(
@@ -100,17 +100,17 @@ def _with_local_peaks(result: StaticResult, shells: Shells) -> StaticResult:
     return replace(result, local_positive=positive, local_negative=negative)
 
 
-def _within_elasticity(case: Case, result: StaticResult, endless: tuple[Strength, ...]) -> StaticResult:
+def _within_elasticity(case: Case, result: StaticResult, endless: tuple[FailureTorques, ...]) -> StaticResult:
     """Lowers a failure torque that the shell overstates, as it has the strains through a wall only roughly.
 
     The two theories are compared on an endless tube, so that the ends and the mesh play no part.
     """
     failures: dict[str, Failure | None] = {"positive": result.positive, "negative": result.negative}
     warnings, notes = list(result.warnings), list(result.notes)
-    for (side, failure), strength in zip(failures.items(), endless, strict=True):
-        if not (failure and failure.torque_Nm and strength.shell):
+    for (side, failure), torques in zip(failures.items(), endless, strict=True):
+        if not (failure and failure.torque_Nm and torques.shell):
             continue
-        ratio = strength.elasticity / strength.shell
+        ratio = torques.elasticity / torques.shell
         if ratio < 1 - _SHELL_ACCURACY:
             from shaftfe.analysis.beam.torque import exact_failure
 

@@ -20,8 +20,8 @@ _STATIONS = 13
 """The places at which a steered wall is judged, apart from its two ends."""
 
 
-class Strength(NamedTuple):
-    """The least failure torque in the free length, N m, in one direction."""
+class FailureTorques(NamedTuple):
+    """The least failure torque in the free length by each theory, N m, in one direction."""
 
     membrane: float
     unloaded: float
@@ -43,7 +43,7 @@ def membrane_failure_torque(
     return _torques(laminate, _shell_stresses(laminate, r, fraction, 0.0), axial_force, criterion)
 
 
-def strengths(walls: Walls) -> tuple[Strength, ...]:
+def failure_torques(walls: Walls) -> tuple[FailureTorques, ...]:
     """Under positive and under negative torque; empty if a material has no strengths."""
     case, found = walls.case, []
     force, criterion = case.loads.axial_force or 0.0, case.static.criterion
@@ -57,26 +57,25 @@ def strengths(walls: Walls) -> tuple[Strength, ...]:
             inset = min(_DECAYS * float(walls.edge_length.max()), (high - low) / 2)
             x = [low, high, *np.linspace(low + inset, high - inset, _STATIONS)] if laminate.steered else [low]
             fraction = (np.array(x) - start) / tube.length
-            membrane, clear = _shell_stresses(laminate, r, fraction, 0.0), fraction[-_STATIONS:]
-            states = (
-                (membrane, force),
-                (membrane, 0.0),
-                (membrane[:, -_STATIONS:], force),
-                (_shell_stresses(laminate, r, clear, 1 / r), force),
-                (exact_ply_stresses(laminate, r, clear), force),
+            stresses, clear = _shell_stresses(laminate, r, fraction, 0.0), fraction[-_STATIONS:]
+            membrane = _torques(laminate, stresses, force, criterion)
+            by_theory = (
+                membrane,
+                _torques(laminate, stresses, 0.0, criterion),
+                membrane[:, -_STATIONS:],
+                _torques(laminate, _shell_stresses(laminate, r, clear, 1 / r), force, criterion),
+                _torques(laminate, exact_ply_stresses(laminate, r, clear), force, criterion),
             )
-            found.append([_torques(laminate, *state, criterion).min(axis=-1) for state in states])
+            found.append([torques.min(axis=-1) for torques in by_theory])
         start += tube.length
-    return tuple(Strength(*side) for side in np.min(found, axis=0).T.tolist())
+    return tuple(FailureTorques(*side) for side in np.min(found, axis=0).T.tolist())
 
 
-def membrane_estimate(walls: Walls, strength: Strength) -> Estimate:
-    torque, clear = strength.membrane, strength.clear_of_ends
-    used = min(abs(1 - torque / strength.unloaded), 1.0)
+def membrane_estimate(walls: Walls, torques: FailureTorques) -> Estimate:
+    torque, clear = torques.membrane, torques.clear_of_ends
+    used = min(abs(1 - torque / torques.unloaded), 1.0)
     shortest = min(walls.length, *(tube.length for tube in walls.case.segments))
-    left_out = max(
-        abs(clear / other - 1) if other else 0.0 for other in (strength.shell, strength.elasticity)
-    )
+    left_out = max(abs(clear / other - 1) if other else 0.0 for other in (torques.shell, torques.elasticity))
     steering = clear / torque - 1 if torque else 0.0
     error = (0.015 + 0.2 / walls.slenderness) * (1 + 3 * used) + 1.6 * left_out + steering
     varying = "towards the end of a steered ply" if steering > left_out else "through the wall"

@@ -9,7 +9,7 @@ from shaftfe.analytical import bending, column_buckling, flugge, torsion
 from shaftfe.analytical.beam_modes import ROOTS, first_mode
 from shaftfe.analytical.ring import ring_frequency
 from shaftfe.analytical.shaft import Shaft
-from shaftfe.analytical.strength import strengths
+from shaftfe.analytical.strength import failure_torques
 from shaftfe.analytical.wall_buckling import wall_buckling
 from shaftfe.analytical.walls import Walls
 from shaftfe.case import Case, Disc, IsotropicMaterial, Supports, Tube, with_values
@@ -141,7 +141,7 @@ def test_a_thin_cylinder_buckles_near_the_classical_force():
 
 def test_a_metal_tube_yields_by_von_mises_with_its_axial_force():
     case = with_values(steel(), {"loads.axial_force": 180e6 * 2 * np.pi * 0.05 * 0.001})
-    positive, negative = strengths(Walls.of(case))
+    positive, negative = failure_torques(Walls.of(case))
     thin = 240e6 / 3**0.5 * 2 * np.pi * 0.05**2 * 0.001
     assert positive.membrane == pytest.approx(thin) == negative.membrane
     outer_fibre = 240e6 / 3**0.5 * np.pi / 2 * (0.0505**4 - 0.0495**4) / 0.0505

@@ -10,7 +10,7 @@ from shaftfe.analysis.checks.modal import modal_checks
 from shaftfe.analysis.checks.static import static_checks
 from shaftfe.analysis.runner import solve
 from shaftfe.analytical.estimate import Estimate
-from shaftfe.analytical.strength import strengths
+from shaftfe.analytical.strength import failure_torques
 from shaftfe.analytical.walls import Walls
 from shaftfe.case import Bearing, load_example, with_values
 from verification.problems._tubes import montagnier_tube
@@ -89,7 +89,9 @@ def test_every_agreeing_check_disagrees_with_a_wrong_answer():
     }
     walls = Walls.of(case)
     wrong = (
-        *static_checks(walls, strengths(walls), replace(static, torsional_stiffness_Nm_per_rad=17500, **low)),
+        *static_checks(
+            walls, failure_torques(walls), replace(static, torsional_stiffness_Nm_per_rad=17500, **low)
+        ),
         *buckling_checks(case, replace(buckling, **buckles)),
         *modal_checks(
             case,

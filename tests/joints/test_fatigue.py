@@ -12,7 +12,7 @@ from shaftfe.analysis.job import Job
 from shaftfe.analytical.sn_curve import equivalent_amplitude, law_of
 from shaftfe.case import load_example, with_values
 from verification.problems import joints
-from verification.problems._joints import FOUR_PLIES, STEEL_TUBE, bonded, solved
+from verification.problems._joints import FOUR_PLIES, STEEL_TUBE, THICK_BORON, bonded, solved
 
 KGF = 9.80665
 STEEL_CURVE = {"coefficient": 900e6, "exponent": 0.1, "valid_cycles": [1e3, 1e7]}
@@ -71,13 +71,10 @@ def test_a_steel_tube_follows_basquin_in_von_mises_stress():
 
 def test_a_thick_angle_ply_tube_is_judged_on_the_stress_that_the_solid_model_finds():
     """Plane stress would give this wall four times the life."""
-    boron = {"E1": 211e9, "E2": 24.1e9, "G12": 6.9e9, "G23": 6.9e9, "nu12": 0.36, "density": 1967.0}
-    wall = {"tube.layup": "[-51/51]", "tube.ply_thickness": "1.25 mm"}
-    wall |= {"materials.boron": boron, "tube.material": "boron"}
-    plies = [layer for layer in solved(bonded(wall), 2).adherends if layer.ply]
+    plies = [layer for layer in solved(bonded(THICK_BORON), 2).adherends if layer.ply]
     amplitude = 2000 * max(np.abs(layer.unit[0, -1, 0, :, 1]).max() for layer in plies)
     curve = {"materials.boron.sn": STEEL_CURVE | {"coefficient": 90e6, "stress": "transverse"}}
-    found = life(bare(wall, curve, {"cycles": 1, "torque_amplitude": 2000}))
+    found = life(bare(THICK_BORON, curve, {"cycles": 1, "torque_amplitude": 2000}))
     assert found.critical.life_cycles == pytest.approx((90e6 / amplitude) ** 10, rel=0.05)
 
 

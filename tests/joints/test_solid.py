@@ -11,7 +11,7 @@ from shaftfe.laminate.section import exact_ply_stresses
 from shaftfe.models.joint import ties
 from shaftfe.models.joint.bond_line import AXIAL_SHEAR, HOOP_SHEAR, PEEL
 from shaftfe.models.joint.loads import AXIAL, THERMAL, TORQUE, Load
-from verification.problems._joints import EXPANSIONS, FOUR_PLIES, STEEL_TUBE, bonded, solved
+from verification.problems._joints import EXPANSIONS, FOUR_PLIES, STEEL_TUBE, THICK_BORON, bonded, solved
 
 MIXED = Load(torque=1000, axial_force=2e4, bending_moment=400, temperature_change=-80)
 TWO_PLIES = {"tube.layup": "[30/-30]", "tube.ply_thickness": "1 mm"}
@@ -149,9 +149,7 @@ def test_far_from_the_joint_the_plies_carry_the_stresses_of_lamination_theory():
 
 def test_far_from_the_joint_a_thick_wall_carries_the_stresses_of_the_exact_section():
     """Here plane stress puts the transverse stress under torque too low, which a fatigue life magnifies."""
-    boron = {"E1": 211e9, "E2": 24.1e9, "G12": 6.9e9, "G23": 6.9e9, "nu12": 0.36, "density": 1967.0}
-    wall = {"tube.layup": "[-51/51]", "tube.ply_thickness": "1.25 mm"}
-    case = bonded(wall, {"materials.boron": boron, "tube.material": "boron"})
+    case = bonded(THICK_BORON)
     outer = next(layer for layer in solved(case, 2).adherends if layer.ply == 2)
     found = outer.unit[:, -1, 0][[AXIAL, TORQUE]][..., [0, 1, 5]]
     place = (Laminate.of(case.materials, case.segments[0].stack), 0.03, np.array([0.5]))

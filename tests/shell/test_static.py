@@ -4,6 +4,7 @@ import pytest
 from shaftfe.analysis.beam import beam_static
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.runner import solve
+from verification.random_cases import MATERIALS
 
 G = 200e9 / 2.6
 
@@ -81,13 +82,9 @@ def test_no_torque_gives_no_twist(steel_tube, result, thickness, model):
     assert (found.model, found.twist_deg) == (model, 0)
 
 
-BORON = {"E1": 211e9, "E2": 24.1e9, "G12": 6.9e9, "G23": 6.9e9, "nu12": 0.36, "density": 1967.0}
-BORON |= {"Xt": 1300e6, "Xc": 2500e6, "Yt": 60e6, "Yc": 200e6, "S": 67e6}
-
-
 def boron_tube(steel_tube, slenderness, changes=None):
     plies = [{"material": "boron", "angle": angle, "thickness": 0.025 / slenderness} for angle in (-51, 51)]
-    values = {"materials.boron": BORON, "tube.plies": plies, "static.criterion": "tsai_hill"}
+    values = {"materials.boron": MATERIALS["boron"], "tube.plies": plies, "static.criterion": "tsai_hill"}
     return steel_tube(2.0, 0.05, 0.001, changes=values | (changes or {}))
 
 

@@ -9,9 +9,16 @@ from shaftfe.mesh.joint.shape import JointShape
 from shaftfe.models.joint.layers import Layers
 from shaftfe.models.joint.loads import Load
 from shaftfe.models.joint.solid import solve_joint
+from verification.random_cases import MATERIALS
 
 FOUR_PLIES = {"tube.layup": "[30/-30]2", "tube.ply_thickness": "0.5 mm"}
 STEEL_TUBE = {"tube.material": "steel", "tube.layup": "[0]", "tube.ply_thickness": "2 mm"}
+THICK_BORON = {
+    "materials.boron": MATERIALS["boron"],
+    "tube.material": "boron",
+    "tube.layup": "[-51/51]",
+    "tube.ply_thickness": "1.25 mm",
+}
 EXPANSIONS = {
     "materials.AS4.alpha1": -0.5e-6,
     "materials.AS4.alpha2": 28e-6,

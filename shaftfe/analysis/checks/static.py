@@ -6,12 +6,14 @@ from shaftfe.analysis.checks.judge import judge
 from shaftfe.analysis.result import Check
 from shaftfe.analysis.shaft_results import StaticResult
 from shaftfe.analytical.shaft import Shaft
-from shaftfe.analytical.strength import Strength, membrane_estimate
+from shaftfe.analytical.strength import FailureTorques, membrane_estimate
 from shaftfe.analytical.torsion import torsional_stiffness
 from shaftfe.analytical.walls import Walls
 
 
-def static_checks(walls: Walls, strengths: tuple[Strength, ...], result: StaticResult) -> tuple[Check, ...]:
+def static_checks(
+    walls: Walls, endless: tuple[FailureTorques, ...], result: StaticResult
+) -> tuple[Check, ...]:
     case = walls.case
     stiffness = judge(
         torsional_stiffness(Shaft.of(case), walls),
@@ -24,9 +26,9 @@ def static_checks(walls: Walls, strengths: tuple[Strength, ...], result: StaticR
     )
     failures = {"positive": result.positive, "negative": result.negative}
     required = (case.requirements.strength_factor or 0.0) * abs(case.loads.torque or 0.0)
-    torques = (
+    strength = (
         judge(
-            membrane_estimate(walls, strength),
+            membrane_estimate(walls, torques),
             failure.torque_Nm,
             quantity=f"static.failure_torque_Nm.{side}",
             label=f"Failure torque, {side}",
@@ -34,7 +36,7 @@ def static_checks(walls: Walls, strengths: tuple[Strength, ...], result: StaticR
             required=required or None,
             unit="N m",
         )
-        for strength, (side, failure) in zip(strengths, failures.items(), strict=False)
+        for torques, (side, failure) in zip(endless, failures.items(), strict=False)
         if failure
     )
-    return (stiffness, *torques)
+    return (stiffness, *strength)
