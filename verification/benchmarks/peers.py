@@ -1,16 +1,17 @@
 """Buckling and vibration beside CalculiX and pyfe3d, at equal accuracy.
 
 The problem is tube 14 of Montagnier and Hochard (2004), clamped. Each peer climbs a ladder of meshes,
-cheapest first, and is timed on the first that comes within 1%. shaftfe runs at its default settings, which
-include the buckling force, the mesh error, the root counts and the cross-checks.
+cheapest first, and is timed on the first that comes within 1%, with the threads that suit it best. shaftfe
+runs at its default settings, which include the buckling force, the mesh error, the root counts and the
+cross-checks.
 """
 
 from __future__ import annotations
 
-import os
+import re
 import sys
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -20,7 +21,15 @@ from shaftfe.analysis.runner import solve
 from shaftfe.output.decks.calculix import CalculixDeck
 from shaftfe.output.decks.ccx import find_calculix, read_answers
 from shaftfe.output.decks.jobs import build_deck
-from verification.benchmarks.timing import SHAFTFE, Cost, best_of, whole_process
+from verification.benchmarks.timing import (
+    ONE_THREAD,
+    SHAFTFE,
+    THREADS,
+    Cost,
+    best_of,
+    in_turns,
+    whole_process,
+)
 from verification.peers.environments import Peer
 
 TORQUES = (2274.0, 3098.0)
@@ -38,9 +47,8 @@ Clock = Callable[[], float]
 
 _ROUNDS = 5
 _LIBRARIES = "import gc; gc.disable(); import numpy, scipy.linalg, skfem, gmsh; gc.freeze()"
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 _CALCULIX_MESHES = sorted(
-    ((a, n) for a in (12, 16, 20, 24, 30, 40) for n in (12, 16)), key=lambda m: m[0] * m[1] ** 2
+    ((a, n) for a in (12, 16, 20, 24, 30, 40) for n in (8, 10, 12, 16)), key=lambda m: m[0] * m[1] ** 2
 )
 _PYFE3D_MESHES = [(60, 40), (80, 48), (80, 64), (100, 64), (120, 64), (120, 80), (160, 96), (200, 128)]
 
@@ -53,20 +61,23 @@ def main(argv: list[str]) -> None:
     exact = _answers(shaftfe.with_values(case, {"mesh.tolerance": 1e-4}), "modal")
     modes = f"{len(exact)} modes"
     clocks = {
-        "CalculiX": _coarsest("CalculiX", partial(_calculix, case, "buckling"), _CALCULIX_MESHES, TORQUES),
+        "CalculiX": _coarsest("CalculiX", partial(_calculix, case, "buckling", 1), _CALCULIX_MESHES, TORQUES),
         "pyfe3d": _coarsest("pyfe3d", partial(_pyfe3d, case), _PYFE3D_MESHES, TORQUES),
         "CalculiX modes": _coarsest(
-            f"CalculiX, {modes}", partial(_calculix, case, "modal"), _CALCULIX_MESHES, exact, MODAL_ACCURACY
+            f"CalculiX, {modes}",
+            partial(_calculix, case, "modal", len(exact)),
+            _CALCULIX_MESHES,
+            exact,
+            MODAL_ACCURACY,
         ),
         "warm": _ours("both torques", case, "buckling", TORQUES),
         "whole mesh": _ours("both torques on the whole mesh", whole_mesh, "buckling", TORQUES),
         "modes": _ours(modes, case, "modal", exact),
         "process": lambda: _as_a_process(case, "buckling").seconds,
-        "imports": lambda: whole_process([sys.executable, "-c", _LIBRARIES], 3, None, _ONE_THREAD).seconds,
+        "imports": lambda: whole_process([sys.executable, "-c", _LIBRARIES], 3, None, ONE_THREAD).seconds,
     }
-    # A shared machine's speed drifts, so all take turns, and each keeps its best time.
-    rounds = [{name: clock() for name, clock in clocks.items()} for _ in range(_ROUNDS)]
-    best = {name: min(times[name] for times in rounds) for name in clocks}
+    times = in_turns(clocks, _ROUNDS)
+    best = {name: min(times[name]) for name in clocks}
     for work, ours, peer, target in (
         ("Buckling, warm", "warm", "CalculiX", 200),
         ("Buckling, warm", "warm", "pyfe3d", 25),
@@ -74,7 +85,7 @@ def main(argv: list[str]) -> None:
         ('Buckling with symmetry = "off", warm', "whole mesh", "CalculiX", 10),
         ("Vibration, warm", "modes", "CalculiX modes", 200),
     ):
-        ratios = [times[peer] / times[ours] for times in rounds]
+        ratios = [slow / fast for slow, fast in zip(times[peer], times[ours], strict=True)]
         print(
             f"{work}: {best[ours]:.3f} s against {peer} {best[peer]:.2f} s, "
             f"{best[peer] / best[ours]:.1f} times (target {target}; "
@@ -89,19 +100,28 @@ def _error(found: Sequence[float], exact: Sequence[float]) -> float:
 
 def _coarsest(
     name: str,
-    attempt: Callable[[Mesh], Trial],
+    attempt: Callable[[Mesh, Mapping[str, str]], Trial],
     meshes: Iterable[Mesh],
     exact: Sequence[float],
     accuracy: float = ACCURACY,
 ) -> Clock:
-    """What times a peer on the first mesh that is accurate enough."""
+    """What times a peer on the first mesh that is accurate enough, with its fastest threads."""
     for mesh in meshes:
-        found, cost = attempt(mesh)
+        found, cost = attempt(mesh, ONE_THREAD)
         error = _error(found, exact)
         print(f"  {name}, {mesh[0]} x {mesh[1]}: {error:.2%} off, {cost}", flush=True)
         if error <= accuracy:
-            return partial(lambda chosen: attempt(chosen)[1].seconds, mesh)
-    raise RuntimeError(f"{name}: no mesh came within {accuracy:.1%}.")
+            break
+    else:
+        raise RuntimeError(f"{name}: no mesh came within {accuracy:.1%}.")
+
+    def clock(threads: str) -> float:
+        return attempt(mesh, THREADS[threads])[1].seconds
+
+    times = in_turns({threads: partial(clock, threads) for threads in THREADS}, 2)
+    best = {threads: min(times[threads]) for threads in THREADS}
+    print("    " + "; ".join(f"{threads} {seconds:.2f} s" for threads, seconds in best.items()), flush=True)
+    return partial(clock, min(best, key=best.__getitem__))
 
 
 def _answers(case: shaftfe.Case, analysis: str) -> list[float]:
@@ -130,29 +150,30 @@ def _as_a_process(case: shaftfe.Case, analysis: str) -> Cost:
         return whole_process([*SHAFTFE, "run", Path(folder, "case.toml"), "--only", analysis])
 
 
-def _calculix(case: shaftfe.Case, analysis: str, mesh: Mesh) -> Trial:
-    """Composite S8R shells, which CalculiX expands to one C3D20R layer a ply, on every core.
+def _calculix(case: shaftfe.Case, analysis: str, modes: int, mesh: Mesh, threads: Mapping[str, str]) -> Trial:
+    """Composite S8R shells, which CalculiX expands to one C3D20R layer a ply.
 
-    It gets shaftfe's graded mesh and a reference load near the answer, and is spared the buckling force.
+    It gets shaftfe's graded mesh and a reference load near the answer. It is spared the buckling force, any
+    mode that is not compared, and writing the modes' shapes.
     """
     case = shaftfe.with_values(case, {"mesh.along": mesh[0], "mesh.around": mesh[1]})
     deck = build_deck(case, solve(case, [analysis]).results[analysis])
-    deck = replace(
-        deck, steps=tuple(replace(s, modes=2) if s.torque else s for s in deck.steps if not s.force)
-    )
+    deck = replace(deck, steps=tuple(replace(s, modes=modes) for s in deck.steps if not s.force))
     assert deck.elements == mesh[0] * mesh[1]
+    text, shapes = re.subn(r"\*NODE FILE\nU\n", "", CalculixDeck(deck).text())
+    assert shapes == len(deck.steps)
+    # CalculiX's default accuracy, and six Lanczos vectors, are enough for a root next to the reference load.
+    text = re.sub(r"(?<=\*BUCKLE\n).*", f"{modes}, 0.01, 6", text)
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "job.inp").write_text(CalculixDeck(deck).text())
-        cost = whole_process(
-            [find_calculix(), "-i", "job"], 1, folder, {"OMP_NUM_THREADS": str(os.cpu_count())}
-        )
+        Path(folder, "job.inp").write_text(text)
+        cost = whole_process([find_calculix(), "-i", "job"], 1, folder, threads)
         answers = read_answers(deck, Path(folder, "job.dat").read_text(), 0)
     if analysis == "modal":
         return sorted(answers["modes"]), cost
     return [abs(step.torque) * min(f for f in answers[step.name] if f > 0) for step in deck.steps], cost
 
 
-def _pyfe3d(case: shaftfe.Case, mesh: Mesh) -> Trial:
+def _pyfe3d(case: shaftfe.Case, mesh: Mesh, threads: Mapping[str, str]) -> Trial:
     tube = case.segments[0]
     ply = case.materials[tube.stack[0].material].elastic
     question = {
@@ -163,7 +184,7 @@ def _pyfe3d(case: shaftfe.Case, mesh: Mesh) -> Trial:
         "material": [ply.E1, ply.E2, ply.nu12, ply.G12, ply.G13, ply.G23],
         "mesh": mesh,
     }
-    answer = PYFE3D.ask(Path(__file__).parents[1] / "peers" / "pyfe3d_tube.py", question)
+    answer = PYFE3D.ask(Path(__file__).parents[1] / "peers" / "pyfe3d_tube.py", question, threads)
     return answer["torques"], Cost(answer["seconds"], answer["megabytes"])
 
 

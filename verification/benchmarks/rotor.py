@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from shaftfe.analysis.runner import solve
 from shaftfe.case import RunupOptions, load_example
-from verification.benchmarks.timing import best_of
+from verification.benchmarks.timing import THREADS, best_of
 from verification.peers.ross_link import ask_ross, described
 
 LEAST_RATIO = 15
@@ -27,7 +27,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 0
     # The same range of speed as shaftfe's diagram.
     timing = {"top_speed": 5 * two_discs.loads.speed, "speeds": 50, "repeats": 2}
-    theirs = min(ask_ross(described(two_discs, 24) | timing)[0])
+    question = described(two_discs, 24) | timing
+    theirs = min(min(ask_ross(question, environment=threads)[0]) for threads in THREADS.values())
     print(f"ROSS 2.3.0, warm Campbell diagram of two_discs, 50 speeds, 24 elements: {theirs:.2f} s")
     print(f"shaftfe is {theirs / ours:.0f} times as fast (target: at least {LEAST_RATIO})")
     return int(theirs < LEAST_RATIO * ours)

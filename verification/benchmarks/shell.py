@@ -5,11 +5,13 @@ from __future__ import annotations
 import sys
 import tempfile
 import tracemalloc
+from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import shaftfe
-from verification.benchmarks.timing import SHAFTFE, best_of, whole_process
+from verification.benchmarks.timing import SHAFTFE, best_of, in_turns, seconds_of, whole_process
 
 
 def main() -> None:
@@ -30,25 +32,36 @@ def main() -> None:
         print(f"Hybrid, whole run: {cost.seconds:.2f} s, {cost.megabytes:.0f} MB (target 1.5 s, 300 MB)")
         cost = whole_process([*SHAFTFE, "run", path, "--out", Path(folder, "out")])
         print(f"The same with --out: {cost.seconds:.2f} s, {cost.megabytes:.0f} MB")
-    for along in (30, 300):
-        (time, memory), (longer, more) = (_fixed_mesh(case, count) for count in (along, 10 * along))
+    _growth(case)
+
+
+def _growth(case: shaftfe.Case) -> None:
+    works = {
+        str(along): partial(
+            shaftfe.run,
+            shaftfe.with_values(case, {"mesh.along": along, "mesh.around": 16}),
+            only=["buckling"],
+        )
+        for along in (30, 300, 3000)
+    }
+    memory = {along: _peak_memory(work) for along, work in works.items()}
+    times = in_turns({along: partial(seconds_of, work) for along, work in works.items()}, 3)
+    for few, many in pairwise(works):
+        time, longer = min(times[few]), min(times[many])
         print(
-            f"Buckling on {along} and on {10 * along} elements along: {time:.2f} and {longer:.2f} s, "
-            f"{longer / time:.1f} times the time and {more / memory:.1f} times the memory (target 15)"
+            f"Buckling on {few} and on {many} elements along: {time:.2f} and {longer:.2f} s, "
+            f"{longer / time:.1f} times the time and {memory[many] / memory[few]:.1f} times the memory "
+            "(target 15)"
         )
 
 
-def _fixed_mesh(case: shaftfe.Case, along: int) -> tuple[float, int]:
-    """The warm time, and the peak of the memory that Python and NumPy allocate."""
-    work = partial(
-        shaftfe.run, shaftfe.with_values(case, {"mesh.along": along, "mesh.around": 16}), only=["buckling"]
-    )
-    seconds = best_of(work, 2)
+def _peak_memory(work: Callable[[], object]) -> int:
+    """The most that Python and NumPy allocate during a call."""
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return seconds, peak
+    return peak
 
 
 if __name__ == "__main__":

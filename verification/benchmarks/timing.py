@@ -14,6 +14,16 @@ from typing import NamedTuple
 
 SHAFTFE = (sys.executable, "-m", "shaftfe")
 
+_CORES = str(os.cpu_count())
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+THREADS = {
+    "one thread": ONE_THREAD,
+    "its own threads": ONE_THREAD | {"OMP_NUM_THREADS": _CORES},
+    "the BLAS's threads": ONE_THREAD | {"OPENBLAS_NUM_THREADS": _CORES},
+}
+"""The settings that a peer is tried with. Each names both counts: OpenBLAS otherwise follows OMP_NUM_THREADS,
+and its threads then contend with CalculiX's own, which takes up to three times as long."""
+
 # A child's peak memory starts from its parent's, so a small process in between starts it and reports.
 _LAUNCHER = """
 import os, subprocess, sys, time
@@ -43,6 +53,12 @@ def best_of(work: Callable[[], object], repeats: int = 10) -> float:
     """The shortest wall time of a call, in seconds, after one call to warm up."""
     work()
     return min(seconds_of(work) for _ in range(repeats))
+
+
+def in_turns(clocks: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, list[float]]:
+    """Each clock's reading in each round. They take turns, since a shared machine's speed drifts."""
+    readings = [{name: clock() for name, clock in clocks.items()} for _ in range(rounds)]
+    return {name: [reading[name] for reading in readings] for name in clocks}
 
 
 def whole_process(

@@ -12,6 +12,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -23,9 +24,11 @@ class PeerError(RuntimeError):
     """A peer could not be installed, or its script failed. The message ends with what it printed."""
 
 
-def _run(command: list[str], doing: str) -> str:
+def _run(command: list[str], doing: str, environment: Mapping[str, str] | None = None) -> str:
     clean = {name: value for name, value in os.environ.items() if name not in ("PYTHONPATH", "PYTHONHOME")}
-    done = subprocess.run(command, capture_output=True, text=True, env=clean, check=False)
+    done = subprocess.run(
+        command, capture_output=True, text=True, env=clean | dict(environment or {}), check=False
+    )
     if done.returncode:
         raise PeerError(f"{doing} failed:\n{(done.stdout + done.stderr)[-4000:]}")
     return done.stdout
@@ -61,14 +64,15 @@ class Peer:
                 self._stamp.write_text("\n".join(self.requirements))
         return python
 
-    def run(self, script: Path, *arguments: str | Path) -> str:
+    def run(self, script: Path, *arguments: str | Path, environment: Mapping[str, str] | None = None) -> str:
         """Run a script in the environment, and return what it printed."""
-        return _run([str(self.python()), str(script), *map(str, arguments)], f"Running {script.name}")
+        command = [str(self.python()), str(script), *map(str, arguments)]
+        return _run(command, f"Running {script.name}", environment)
 
-    def ask(self, script: Path, question: Any) -> Any:
+    def ask(self, script: Path, question: Any, environment: Mapping[str, str] | None = None) -> Any:
         """Run `script QUESTION.json ANSWER.json` and return the answer. Files, since peers chatter."""
         with tempfile.TemporaryDirectory() as folder:
             asked, answered = Path(folder, "question.json"), Path(folder, "answer.json")
             asked.write_text(json.dumps(question))
-            self.run(script, asked, answered)
+            self.run(script, asked, answered, environment=environment)
             return json.loads(answered.read_text())

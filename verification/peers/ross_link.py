@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,8 @@ from verification.peers.environments import Peer
 ROSS = Peer("ross", ("ross-rotordynamics==2.3.0", "plotly<6"))
 
 
-def ask_ross(*questions: dict[str, Any]) -> list[Any]:
-    return ROSS.ask(Path(__file__).with_name("ross_rotor.py"), questions)
+def ask_ross(*questions: dict[str, Any], environment: Mapping[str, str] | None = None) -> list[Any]:
+    return ROSS.ask(Path(__file__).with_name("ross_rotor.py"), questions, environment)
 
 
 def described(case: Case, elements: int) -> dict[str, Any]:
