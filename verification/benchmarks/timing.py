@@ -88,7 +88,10 @@ def whole_process(
 
 
 def hardware() -> str:
+    """The processor with its family, since a virtual machine gives several generations the same name."""
     info = Path("/proc/cpuinfo")
-    name = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    processor = name[1] if name else platform.machine()
+    facts = dict(re.findall(r"(model name|cpu family)\s*: (.*)", info.read_text() if info.exists() else ""))
+    processor = facts.get("model name", platform.machine())
+    if "cpu family" in facts:
+        processor += f" (family {facts['cpu family']})"
     return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
