@@ -81,14 +81,16 @@ def test_rows_equal_a_local_run_also_when_a_worker_is_killed(cluster, folder, mo
     assert shaftfe.sweep("hybrid.toml", VARY, only=["static"], client=client) == local
 
     monkeypatch.setattr("shaftfe.study.progress._SECONDS_BETWEEN_LINES", 0)
-    victim = psutil.Process(processes[1].pid)
+    workers = [psutil.Process(process.pid) for process in processes[1:]]
     orphans = []
 
     def kill_a_busy_worker(message):
         if message.startswith("5 of"):
             deadline = time.monotonic() + 60
-            while not victim.children() and time.monotonic() < deadline:
+            # Dask may give the first few designs to either worker.
+            while not any(worker.children() for worker in workers) and time.monotonic() < deadline:
                 time.sleep(0.01)
+            victim = max(workers, key=lambda worker: len(worker.children()))
             orphans.extend(victim.children())
             victim.kill()
 
