@@ -62,9 +62,12 @@ def lowest_coupled(
     """
     _start(harmonics, coupling, growing)
     history: list[float] = []
+    pulled: list[list[Array]] = [[] for _ in harmonics[1:]]
     for _ in range(_MOST_STEPS):
         V, KV, GV, S = zip(*(own.stacked() for own in harmonics), strict=True)
-        links = [S[n + 1].conj().T @ coupling(n, S[n]) for n in range(len(S) - 1)]
+        for n, (known, own) in enumerate(zip(pulled, harmonics, strict=False)):
+            known += [coupling(n, column[-1]) for column in own.columns[len(known) :]]
+        links = [(np.conj(known) @ above).conj().T for known, above in zip(pulled, S[1:], strict=True)]
         K, G = (_reduced(V, own, links, size) for own, size in ((KV, held), (GV, growing)))
         inverses, amounts = eigh(-G, K, subset_by_index=(len(K) + min(_FOLLOWED), len(K) - 1))
         if inverses[-1] <= 0:

@@ -5,6 +5,8 @@ Summing them into a sparse matrix, reducing that, and sorting it again would tak
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from typing import Any
 
@@ -71,6 +73,39 @@ class ElementReduction(Reduction):
         plain = single[T.data[T.indptr[single]] == 1]
         columns[plain] = T.indices[T.indptr[plain]]
         return columns
+
+
+class FourierReduction(ElementReduction):
+    """A whole section, whose harmonics differ in their matrices and in the rigid motions of their ends."""
+
+    def is_real(self, harmonic: int) -> bool:
+        return harmonic == 0
+
+    def phase(self, harmonic: int) -> complex:
+        return 1.0
+
+    def prepare(self, dofs: Sequence[Indices]) -> None:
+        """Chooses the storage, for matrices whose elements lie on these DOFs."""
+        self._choose_storage(None, [own for group in dofs for own in self._columns(group).groups])
+        self._alike: dict[bytes, FourierReduction] = {}
+
+    def matrix(
+        self, harmonic: int, elements: ElementSum, plus: sparse.spmatrix | None, diagonal: float
+    ) -> Matrix:
+        """One harmonic's matrix, as `CyclicMatrix.at` gives it."""
+        (total,) = self._without(self.constrained(harmonic)).project(elements).parts
+        return self.finished(harmonic, total.T if self._dissection is None else total, plus, diagonal)
+
+    def _without(self, constrained: Indices) -> FourierReduction:
+        """This reduction, with some columns of T left empty."""
+        if (key := constrained.tobytes()) not in self._alike:
+            other, T = copy(self), self._both.copy()
+            T.data[np.isin(T.indices, constrained)] = 0
+            T.eliminate_zeros()
+            other._both, other._known_columns, other._alike = T if T.data.imag.any() else T.real, {}, {}
+            del other._plain_columns
+            self._alike[key] = other
+        return self._alike[key]
 
 
 _FIXED, _TIED = -1, -2

@@ -7,6 +7,7 @@ import skfem
 from shaftfe.analysis.joint.strength import von_mises
 from shaftfe.analytical.closed_tube import unit_ply_stresses
 from shaftfe.case.load_state import LoadState
+from shaftfe.fem.forms import ElementSum
 from shaftfe.fem.revolved import RevolvedBasis
 from shaftfe.fem.solid import lattice
 from shaftfe.fem.two_bands import solve_in_two_bands
@@ -218,7 +219,8 @@ def test_two_bands_of_the_quick_element_matrices_solve_the_form(harmonic, laws):
     along = np.argsort(np.argsort(np.repeat(basis.scalar.doflocs[0], 3), kind="stable"))
     dofs, kept = np.maximum(along[basis.element_dofs.T] - 15, -1), np.argsort(along)[15:]
     loads = np.random.default_rng(1).standard_normal((len(kept), 2)) * (1 + 1j if harmonic else 1)
-    expected = np.linalg.solve(basis.stiffness(hooke).at(harmonic).toarray()[np.ix_(kept, kept)], loads)
+    K = ElementSum(basis.N, (basis.stiffness(hooke).at(harmonic),)).tocsr()
+    expected = np.linalg.solve(K.toarray()[np.ix_(kept, kept)], loads)
     matrices = basis.element_stiffness(harmonic, hooke)
     assert solve_in_two_bands(matrices, dofs, 2, loads) == pytest.approx(expected)
     assert solve_in_two_bands(-matrices, dofs, 2, loads) is None

@@ -15,6 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from shaftfe import PlyMaterial
+from shaftfe.fem.forms import ElementSum
 from shaftfe.fem.inelastic import InelasticBody, PointSet, follow_to_failure
 from shaftfe.fem.revolved import RevolvedBasis
 from shaftfe.fem.tensor_quad import TensorBasis
@@ -94,7 +95,7 @@ def peak_load(crack: float, lever: float | None, stronger: float) -> float:
     points = np.stack(np.meshgrid(x, RADIUS + z, indexing="ij"), -1).reshape(-1, 2)
     scalar = TensorBasis(points, cells.reshape(-1, 4), 2, 2)
     nodes, middle = scalar.nodes.reshape(len(x) - 1, 6, 3, 3), np.searchsorted(x, HALF_SPAN)
-    K = RevolvedBasis(scalar).stiffness(stiffness_3d(PLY)).constant
+    K = ElementSum(3 * scalar.N, (RevolvedBasis(scalar).stiffness(stiffness_3d(PLY)).at(0),)).tocsr()
     faces = nodes[(x[:-1] >= crack) | (lever == 0)]  # Only in the ENF do the crack's faces touch.
     B, areas, s, *_ = interface_operator(
         faces[:, 2, :, 2], faces[:, 3, :, 0], scalar.positions - (0, RADIUS), RADIUS

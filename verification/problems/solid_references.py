@@ -65,6 +65,8 @@ def _z18_force() -> float:
     solid = SolidAssembly(case, section_mesh(case, SectionPlan(0.03)), 5, 3)
     stresses = np.zeros((*solid.basis.r.shape, 6))
     stresses[..., 0] = 1e3 / (2 * np.pi * 0.25 * 1.25e-3)
-    load = solid.projected(solid.basis.geometric_stiffness(stresses))
-    stiffness = partial(solid.matrix, solid.bare_stiffness, laws=solid.springs, stiffness=True)
-    return min(lowest_eigenpair(stiffness(n), solid.matrix(load, n, {}), guess=219).value for n in range(15))
+    load = solid.basis.geometric_stiffness(stresses)
+    return min(
+        lowest_eigenpair(solid.stiffness(n), solid.matrix(load.at(n), n, {}), guess=219).value
+        for n in range(15)
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cache, cached_property
 
 import numpy as np
@@ -12,8 +12,8 @@ from shaftfe.arrays import Array
 from shaftfe.case import Case
 from shaftfe.case.load_state import LoadName
 from shaftfe.fem.banded import Matrix
-from shaftfe.fem.cyclic import CyclicMatrix
 from shaftfe.fem.factor import Solve, stiffness_solver
+from shaftfe.fem.forms import Elements, ElementSum
 from shaftfe.fem.revolved import Quadratic, RevolvedBasis
 from shaftfe.fem.tensor_quad import TensorBasis
 from shaftfe.laminate.thermal import wall_expansion
@@ -39,36 +39,6 @@ Laws = Mapping[str, Array]
 """For each face, a value for each of the two rigid motions of harmonic 0, and of harmonic 1: (2, 2)."""
 
 
-class Terms:
-    """A polynomial in the wave number, such as a `Quadratic`, on the free DOFs."""
-
-    def __init__(self, terms: Iterable[CyclicMatrix]) -> None:
-        self._terms = tuple(terms)
-
-    def plus(self, factor: float, other: Terms) -> Terms:
-        return Terms(own.plus(factor, term) for own, term in zip(self._terms, other._terms, strict=True))
-
-    def at(self, harmonic: int, plus: sparse.spmatrix | None, diagonal: bool) -> Matrix:
-        """With `diagonal`, constrained DOFs have a stiffness."""
-        if harmonic > 1:
-            first, *others = self._ring_terms
-            total = sum((float(harmonic**power) * term for power, term in enumerate(others, 1)), first)
-            return total + self._ring_diagonal if diagonal else total
-        total = self._terms[0]
-        for term in self._terms[1:] if harmonic else ():
-            total = total.plus(1.0, term)
-        return total.at(harmonic, diagonal=float(diagonal), plus=plus)
-
-    @cached_property
-    def _ring_terms(self) -> list[Matrix]:
-        """All harmonics above 1 have the same constraints, and no springs, so they share these."""
-        return [term.at(2) for term in self._terms]
-
-    @cached_property
-    def _ring_diagonal(self) -> Matrix:
-        return self._terms[0].plus(-1.0, self._terms[0]).at(2, diagonal=1.0)
-
-
 class SolidAssembly:
     """A *section vector* has u_x, u_theta and u_r at each node. `reduction` maps a harmonic's DOFs to it.
 
@@ -90,13 +60,14 @@ class SolidAssembly:
             for i, own in enumerate(self.laminates)
             for run in ply_groups(own, groups or len(own.plies))
         ]
-        links = [link for index, run in runs if len(run) > 1 for link in finder.grouping(index, run)]
+        groupings = [finder.grouping(index, run) for index, run in runs if len(run) > 1]
+        self.basis.merge([merged for merged, _ in groupings])
+        links = [link for _, link in groupings]
         links += [link for pair in steps for link in step_links(*pair, self.scalar.positions)]
         self.reduction = make_reduction(case, self.scalar.positions, self.faces, links)
         self._shoulders = [self._shoulder(*pair) for pair in steps if not touches(*pair)]
-        K = Quadratic(*map(sum, zip(self.basis.stiffness(hooke), *self._shoulders, strict=True)))
-        self.reduction.project(sum(abs(term) for term in K))
-        self.bare_stiffness = self.projected(K)
+        self.bare_stiffness = self.basis.stiffness(hooke)
+        self.reduction.prepare([own.dofs for own in (self.bare_stiffness, *self._shoulders)])
         self.unit_state = cache(self._unit_state)
         self.unit_stresses = cache(self._unit_stresses)
         self.prestress = cache(self._prestress)
@@ -105,11 +76,16 @@ class SolidAssembly:
         """Factorisations do not pickle, and the matrices are quicker to build than to send."""
         return type(self), (self.case, self.mesh, self.degree, self.groups)
 
-    def projected(self, matrix: Iterable[sparse.spmatrix]) -> Terms:
-        return Terms(self.reduction.project(term) for term in matrix)
+    def matrix(self, elements: Elements, harmonic: int, laws: Laws, *, stiffness: bool = False) -> Matrix:
+        """On a harmonic's DOFs. A `stiffness` includes the shoulders, and is 1 on constrained DOFs."""
+        total = ElementSum(self.basis.N, (elements, *(self._shoulders_at(harmonic) if stiffness else ())))
+        return self.reduction.matrix(harmonic, total, self.on_faces(harmonic, laws), float(stiffness))
 
-    def matrix(self, terms: Terms, harmonic: int, laws: Laws, *, stiffness: bool = False) -> Matrix:
-        return terms.at(harmonic, self.on_faces(harmonic, laws), stiffness)
+    def stiffness(self, harmonic: int) -> Matrix:
+        return self.matrix(self.bare_stiffness.at(harmonic), harmonic, self.springs, stiffness=True)
+
+    def _shoulders_at(self, harmonic: int) -> tuple[Elements, ...]:
+        return tuple(own.at(harmonic) for own in self._shoulders)
 
     def on_faces(self, harmonic: int, laws: Laws) -> sparse.csr_matrix | None:
         """Springs or inertias on the faces' rigid motions, as a matrix on a harmonic's DOFs."""
@@ -171,23 +147,19 @@ class SolidAssembly:
         }
 
     @cached_property
-    def wall_mass(self) -> sparse.csr_matrix:
+    def wall_mass(self) -> Elements:
         return self.basis.mass(self.materials.density)
-
-    @cached_property
-    def bare_mass(self) -> Terms:
-        return self.projected([self.wall_mass])
 
     def nodal_forces(self, harmonic: int, vector: Array, temperature_change: float = 0.0) -> Array:
         stresses = self.materials.stresses(self.basis.strains(harmonic, vector), temperature_change)
         forces = self.basis.forces(harmonic, stresses)
-        return sum((shoulder.at(harmonic) @ vector for shoulder in self._shoulders), forces)
+        return forces + ElementSum(len(vector), self._shoulders_at(harmonic)) @ vector
 
     @cached_property
     def _solver(self) -> Solve:
         """Of harmonic 0. A spring of 1 Hz stops a free shaft's drift under loads that are in balance."""
-        K = self.matrix(self.bare_stiffness, 0, self.springs, stiffness=True)
-        return stiffness_solver(K if anchor_end(self.case) else K + 40.0 * self.matrix(self.bare_mass, 0, {}))
+        K = self.stiffness(0)
+        return stiffness_solver(K if anchor_end(self.case) else K + 40.0 * self.matrix(self.wall_mass, 0, {}))
 
     def _deflection(self, loads: Array) -> Array:
         return self.reduction.expand(0, self._solver(self.reduction.restrict(0, loads)))
@@ -198,7 +170,7 @@ class SolidAssembly:
             if (pinned := on_two_pins(self.case)) is not self.case:
                 return SolidAssembly(pinned, self.mesh, self.degree, self.groups).unit_state(name)
             loads = 2j * (self.face_loads("end_second", 1) - self.face_loads("end_first", 1))[:, 1]
-            solve = stiffness_solver(self.matrix(self.bare_stiffness, 1, self.springs, stiffness=True))
+            solve = stiffness_solver(self.stiffness(1))
             return self.reduction.expand(1, solve(self.reduction.restrict(1, loads)))
         if name == "speed":
             pull = (self.materials.density * self.basis.r)[..., None] * (0, 0, 1)
@@ -231,7 +203,7 @@ class SolidAssembly:
         strains = self.basis.strains(int(name == "bending_moment"), self.unit_state(name))
         return self.materials.own_stresses(strains, float(name == "temperature_change"))
 
-    def _prestress(self, name: LoadName) -> tuple[Terms, Laws]:
+    def _prestress(self, name: LoadName) -> tuple[Quadratic, Laws]:
         """Kg of a unit load in harmonic 0, and that of the rigid discs, which hold the wall from swelling."""
         state, heat = self.unit_state(name), float(name == "temperature_change")
         stresses = self.materials.stresses(self.basis.strains(0, state), heat)
@@ -246,7 +218,7 @@ class SolidAssembly:
             face = self.faces[ring]
             turning = [[0, kind != "free"], [0, kind in ("pinned", "clamped")]]
             discs[ring] = -(forces[face.dofs[:, 2]] @ face.r) * np.array(turning, dtype=float)
-        return self.projected(self._geometric(stresses)), discs
+        return self._geometric(stresses), discs
 
     @cached_property
     def bending_prestress(self) -> Quadratic:
@@ -257,18 +229,14 @@ class SolidAssembly:
     def _geometric(self, stresses: Array) -> Quadratic:
         Kg = self.basis.geometric_stiffness(stresses)
         if self.materials.rubbery.any():
-            fluid = self.basis.stiffness(self.materials.pressure_moduli(stresses))
-            Kg = Quadratic(*map(sum, zip(Kg, fluid, strict=True)))
+            return Kg.plus(1.0, self.basis.stiffness(self.materials.pressure_moduli(stresses)))
         return Kg
 
     def _shoulder(self, before: Face, after: Face) -> Quadratic:
         """What keeps a shoulder between two walls that do not touch from shearing in its own plane."""
         centre, (value, slope) = straight_fit(before)
-        shear = np.zeros((2, self.basis.N))
-        shear[0, before.dofs[:, 1]], shear[1, before.dofs[:, 2]] = slope - value / centre, value / centre
-        steady, turning = (sparse.csr_matrix(row) for row in shear)
+        steady, turning = np.append(slope - value / centre, 0 * value), np.append(0 * value, value / centre)
         stiffness = 0.01 * _RIGID * before.weights.sum() * abs(after.r.mean() - centre)
-        cross = 1j * (steady.T @ turning - turning.T @ steady)
-        return Quadratic(
-            *(stiffness * term.tocsr() for term in (steady.T @ steady, cross, turning.T @ turning))
-        )
+        cross = np.outer(steady, turning)
+        terms = np.outer(steady, steady), cross - cross.T, np.outer(turning, turning)
+        return Quadratic(before.dofs[:, 1:].T.reshape(1, -1), stiffness * np.array(terms)[:, None])

@@ -10,6 +10,7 @@ from shaftfe.arrays import Array
 from shaftfe.case.load_state import NO_LOADS, LoadState
 from shaftfe.fem.coupled_harmonics import Harmonic, lowest_coupled
 from shaftfe.fem.factor import factorise
+from shaftfe.fem.forms import ElementSum
 from shaftfe.models.model import Model
 from shaftfe.models.solid.assembly import SolidAssembly
 from shaftfe.models.solid.fields import BentShape
@@ -63,11 +64,10 @@ def _solve(
         G = model.geometric_stiffness(n, unit.without("bending_moment"))
         maps = partial(reduction.expand, n), partial(reduction.restrict, n)
         harmonics.append(Harmonic(straight(n), G, solve, *maps))
-    constant, linear, square = solid.bending_prestress
+    # Only stresses that balance within the wall have terms in n, so the mean wave number serves.
+    between = [ElementSum(solid.basis.N, (solid.bending_prestress.at(n + 0.5),)) for n in range(count - 1)]
 
     def coupling(n: int, vectors: Array) -> Array:
-        """Only stresses that balance within the wall have terms in n, so the mean wave number serves."""
-        mean = n + 0.5
-        return (constant @ vectors + mean * (linear @ vectors) + mean**2 * (square @ vectors)) / 2
+        return between[n] @ vectors / 2
 
     return lowest_coupled(harmonics, coupling, abs(preload.bending_moment), abs(unit.bending_moment))

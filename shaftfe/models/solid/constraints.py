@@ -10,15 +10,16 @@ from scipy import sparse
 
 from shaftfe.arrays import Array, Indices
 from shaftfe.case import Case, Coupling
-from shaftfe.fem.cyclic import MasterDof, Reduction
-from shaftfe.fem.revolved import rigid_motions
+from shaftfe.fem.cyclic import MasterDof
+from shaftfe.fem.element_reduction import FourierReduction
+from shaftfe.fem.revolved import MergedCells, rigid_motions
 from shaftfe.fem.tensor_quad import TensorBasis, lagrange
 from shaftfe.mesh.geometry import hub_names, ring_positions, segment_edges
 from shaftfe.mesh.section import ShaftSection
 from shaftfe.models.restraint import anchor_end, end_faces, end_spring, end_types
 
 Link = tuple[Indices, Indices, Array]
-"""Following DOFs, leading DOFs, and the matrix from the leaders to the followers."""
+"""Terms of constraints: the following DOF of each, its leading DOF, and the share that is taken."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,26 +94,53 @@ class Faces:
         shares = (moduli[once] * np.ptp(r, axis=1))[:, None] * r * (1, 4, 1)
         return Face(sides, nodes, positions[nodes, 1], np.bincount(index.ravel(), shares.ravel()))
 
-    def grouping(self, segment: int, plies: range) -> Iterator[Link]:
+    def grouping(self, segment: int, plies: range) -> tuple[MergedCells, Link]:
         """At each station, the nodes of several plies follow the quadratic through three of them."""
-        cells = (self._segment == segment) & np.isin(self._ply, plies)
-        nodes, positions = np.unique(self._basis.nodes[cells]), self._basis.positions
-        through = len(nodes) // (1 + len(np.unique(self._columns(cells))) * (self._basis.nodes.shape[1] - 1))
-        for column in nodes[np.argsort(positions[nodes, 0])].reshape(-1, through):
-            column = column[np.argsort(positions[column, 1])]
-            depth = (positions[column, 1] - positions[column[0], 1]) / np.ptp(positions[column, 1])
-            leaders = [0, int(np.abs(depth - 0.5).argmin()), through - 1]
-            shapes = np.delete(lagrange(depth[leaders], depth).T, leaders, axis=0)
-            yield _alike(np.delete(column, leaders), column[leaders], shapes)
+        cells, positions = (
+            np.flatnonzero((self._segment == segment) & np.isin(self._ply, plies)),
+            self._basis.positions,
+        )
+        x, r = positions[self._basis.nodes[cells, 1, 1]].T
+        column = np.unique((x / self._case.length).round(9), return_inverse=True)[1]
+        cells = cells[np.lexsort((r, column))].reshape(column.max() + 1, -1)
+        own = self._basis.nodes[cells].swapaxes(1, 2)
+        # (elements, stations, nodes through)
+        nodes = np.concatenate([own[..., :2].reshape(*own.shape[:2], -1), own[:, :, -1, 2:]], axis=-1)
+        depth = positions[nodes, 1] - positions[nodes[..., :1], 1]
+        depth /= depth[..., -1:]
+        leaders = [0, int(np.abs(depth[0, 0] - 0.5).argmin()), nodes.shape[-1] - 1]
+        m = depth[..., leaders[1:2]]
+        shapes = np.stack(
+            [
+                (depth - m) * (depth - 1) / m,
+                depth * (depth - 1) / (m * (m - 1)),
+                depth * (depth - m) / (1 - m),
+            ],
+            axis=-1,
+        )
+        in_cells = shapes[:, :, 2 * np.arange(cells.shape[1])[:, None] + np.arange(3)]
+        in_cells = np.einsum("eikab,ij->ekiajb", in_cells, np.eye(nodes.shape[1]))
+        merged = MergedCells(
+            cells,
+            nodes[..., leaders].reshape(len(cells), -1),
+            in_cells.reshape(*cells.shape, 3 * nodes.shape[1], -1),
+        )
+        once = np.unique(nodes[..., 0], return_index=True)[1]  # Neighbouring elements share a station.
+        nodes, shapes = nodes.reshape(-1, nodes.shape[-1])[once], shapes.reshape(-1, *shapes.shape[2:])[once]
+        return merged, _alike(
+            np.delete(nodes, leaders, axis=1), nodes[:, leaders], np.delete(shapes, leaders, axis=1)
+        )
 
-    def _columns(self, cells: Array) -> Array:
-        return (self._basis.positions[self._basis.nodes[cells, 1, 0], 0] / self._case.length).round(9)
+
+def _link(followers: Indices, leaders: Indices, shares: Array) -> Link:
+    """From matrices (..., followers, leaders)."""
+    rows, columns, values = np.broadcast_arrays(followers[..., None], leaders[..., None, :], shares)
+    return rows.ravel(), columns.ravel(), values.ravel()
 
 
 def _alike(followers: Indices, leaders: Indices, shapes: Array) -> Link:
-    """The same interpolation for all three displacements."""
-    to, source = ((3 * nodes[:, None] + np.arange(3)).ravel() for nodes in (followers, leaders))
-    return to, source, np.kron(shapes, np.eye(3))
+    """The same interpolation between nodes for all three displacements."""
+    return _link(*(np.add.outer(np.arange(3), 3 * nodes) for nodes in (followers, leaders)), shapes)
 
 
 def touches(before: Face, after: Face) -> bool:
@@ -147,17 +175,7 @@ def step_links(before: Face, after: Face, positions: Array) -> Iterator[Link]:
     centre, (value, slope) = straight_fit(before)
     for component in range(3):
         arms = (after.r - centre) * (component < 2)
-        yield after.dofs[:, component], before.dofs[:, component], value + np.outer(arms, slope)
-
-
-class FourierReduction(Reduction):
-    """A whole section, whose harmonics differ in their matrices and in the rigid motions of their ends."""
-
-    def is_real(self, harmonic: int) -> bool:
-        return harmonic == 0
-
-    def phase(self, harmonic: int) -> complex:
-        return 1.0
+        yield _link(after.dofs[:, component], before.dofs[:, component], value + np.outer(arms, slope))
 
 
 def coupling_springs(coupling: Coupling | None) -> Array:
@@ -168,14 +186,14 @@ def coupling_springs(coupling: Coupling | None) -> Array:
     return np.array([along, (coupling.radial_stiffness, coupling.angular_stiffness)], dtype=float)
 
 
-def make_reduction(case: Case, positions: Array, faces: dict[str, Face], links: Sequence[Link]) -> Reduction:
+def make_reduction(
+    case: Case, positions: Array, faces: dict[str, Face], links: Sequence[Link]
+) -> FourierReduction:
     size = 3 * len(positions)
     linked, tied = np.zeros(size, dtype=bool), sparse.csr_matrix((size, size))
     entries: list[Array] = []
-    for followers, leaders, matrix in links:
-        new = ~linked[followers]
-        rows, columns = np.meshgrid(followers[new], leaders, indexing="ij")
-        entries.append(np.array([matrix[new].ravel(), rows.ravel(), columns.ravel()]))
+    for followers, leaders, shares in links:
+        entries.append(np.array([shares, followers, leaders])[:, ~linked[followers]])
         linked[followers] = True
     if entries:
         values, *places = np.concatenate(entries, axis=1)

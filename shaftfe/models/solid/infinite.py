@@ -109,15 +109,18 @@ class InfiniteSolid(Dispersion):
         return self._of_waves(self._terms(self._gradient.reshape(3, len(wall), 9, -1), law))
 
     def _against_stiffness(self, matrices: Array) -> Array:
-        return np.linalg.eigvalsh(self._whitening @ matrices @ self._whitening.conj().swapaxes(-1, -2))
+        return np.linalg.eigvalsh(self._whitening @ matrices @ self._whitening.swapaxes(-1, -2))
 
     def _terms(self, B: Array, law: Array) -> Array:
         weighted = ((law * self._areas[:, None, None]) @ B).reshape(len(B), -1, B.shape[-1])
         return B.reshape(weighted.shape).swapaxes(1, 2)[:, None] @ weighted
 
     def _of_waves(self, terms: Array) -> Array:
-        factors = np.stack(np.broadcast_arrays(1.0, 1j * self.p, 1j * self.n), axis=-1)
-        return np.tensordot(factors.conj()[..., :, None] * factors[..., None, :], terms, axes=2)
+        """A ply is symmetric about its own plane. So with u_r a quarter wave ahead, the matrices are real."""
+        factors = np.stack(np.broadcast_arrays(1.0, self.p, self.n), axis=-1)
+        phases = np.outer((1, 1j, 1j), np.resize((1, 1, 1j), terms.shape[-1]))
+        real = (phases.conj()[:, None, :, None] * terms * phases[:, None]).real
+        return np.tensordot(factors[..., :, None] * factors[..., None, :], real, axes=2)
 
     def _shapes(self) -> Array:
         """The quadratic functions of the elements through the wall and their slopes, (2, points, nodes)."""

@@ -94,14 +94,10 @@ class SectionMaterials:
 
 
 def _lower_the_volume_change(basis: RevolvedBasis, cells: Indices) -> None:
-    """Hughes' B-bar method: it is projected on the polynomials of one degree less each way."""
+    """It is taken one degree lower each way."""
     degrees = [len(line) - 2 for line in basis.scalar.elem.lines]
     along, across = 2 * basis.scalar.X - 1
-    lower = np.polynomial.legendre.legvander2d(along, across, degrees)
-    weighted = lower.T * basis.dx[cells, None]
-    volume = VOLUME @ basis.strain[:, cells]
-    projected = lower @ np.linalg.solve(weighted @ lower, weighted) @ volume
-    basis.strain[:, cells] += VOLUME[:, None] * (projected - volume)[..., None, :] / 3
+    basis.lower_volume_change(cells, np.polynomial.legendre.legvander2d(along, across, degrees))
 
 
 def ply_groups(laminate: Laminate, most: int) -> Iterator[range]:

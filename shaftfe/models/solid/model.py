@@ -12,6 +12,8 @@ from shaftfe.arrays import Array, Indices
 from shaftfe.case.load_state import LoadName, LoadState
 from shaftfe.fem.banded import Matrix
 from shaftfe.fem.beam import in_planes
+from shaftfe.fem.forms import ElementSum
+from shaftfe.fem.revolved import Quadratic
 from shaftfe.fem.tensor_quad import gauss_points, lagrange
 from shaftfe.mesh.geometry import segment_edges
 from shaftfe.message import Message
@@ -27,7 +29,7 @@ from shaftfe.models.restraint import (
 from shaftfe.models.shell.plan import edges
 from shaftfe.models.shell.sampling import free_length, short_wall_note
 from shaftfe.models.short_waves import ShortWaves
-from shaftfe.models.solid.assembly import Laws, SolidAssembly, Terms
+from shaftfe.models.solid.assembly import Laws, SolidAssembly
 from shaftfe.models.solid.bent import bent_buckling
 from shaftfe.models.solid.fields import SolidField, SolidShape, solid_shape
 
@@ -100,12 +102,12 @@ class SolidModel(Model):
 
     def mass(self, harmonic: int) -> Matrix:
         return self._in_planes(
-            harmonic, self.solid.matrix(self.solid.bare_mass, harmonic, self.solid.inertias)
+            harmonic, self.solid.matrix(self.solid.wall_mass, harmonic, self.solid.inertias)
         )
 
     def geometric_stiffness(self, harmonic: int, loads: LoadState) -> Matrix:
         terms, laws = self._geometric(self._axisymmetric(loads, harmonic))
-        return self._in_planes(harmonic, self.solid.matrix(terms, harmonic, laws))
+        return self._in_planes(harmonic, self.solid.matrix(terms.at(harmonic), harmonic, laws))
 
     def tangent_stiffness(self, loads: LoadState) -> Callable[[int], Matrix]:
         loaded = cache(lambda own: self._loaded(self.solid.bare_stiffness, self.solid.springs, own))
@@ -147,7 +149,9 @@ class SolidModel(Model):
 
     def axisymmetric_kind(self, harmonic: int, vector: Array) -> ElasticKind:
         solid, section = self.solid, self._section(0, vector)
-        energies = (section * (solid.wall_mass @ section)).reshape(-1, 3).sum(axis=0)
+        energies = (
+            (section * (ElementSum(len(section), (solid.wall_mass,)) @ section)).reshape(-1, 3).sum(axis=0)
+        )
         for name, law in solid.inertias.items():
             energies[:2] += law[0] * (section @ solid.face_loads(name, 0)) ** 2
         kinds: tuple[ElasticKind, ...] = ("axial", "torsion", "ring")
@@ -162,21 +166,18 @@ class SolidModel(Model):
         compression = LoadState(axial_force=-2 * loads.bending_moment / radius * (harmonic != 1))
         return loads.without("bending_moment").plus(1.0, compression)
 
-    def _loaded(self, terms: Terms | None, laws: Laws, loads: LoadState) -> tuple[Terms, Laws]:
-        total = terms or self._nothing
+    def _loaded(self, total: Quadratic | None, laws: Laws, loads: LoadState) -> tuple[Quadratic, Laws]:
+        K = self.solid.bare_stiffness
+        total = total or Quadratic(K.dofs, np.zeros(K.terms.shape))
         for name, size in loads.sizes().items():
             unit, discs = self.solid.prestress(name)
             total = total.plus(size, unit)
             laws = {**laws, **{face: laws.get(face, 0.0) + size * law for face, law in discs.items()}}
         return total, laws
 
-    @cached_property
-    def _nothing(self) -> Terms:
-        return self.solid.bare_stiffness.plus(-1.0, self.solid.bare_stiffness)
-
-    def _supported(self, terms: Terms, laws: Laws, harmonic: int) -> Matrix:
+    def _supported(self, terms: Quadratic, laws: Laws, harmonic: int) -> Matrix:
         """A bearing that is stiffer one way adds the difference on that plane alone."""
-        K = self._in_planes(harmonic, self.solid.matrix(terms, harmonic, laws, stiffness=True))
+        K = self._in_planes(harmonic, self.solid.matrix(terms.at(harmonic), harmonic, laws, stiffness=True))
         for name, springs in self._uneven.items() if harmonic == 1 else ():
             sway = self.solid.reduction.restrict(1, self.solid.face_loads(name, 1)[:, 0]).conj()
             along_y, along_z = np.concatenate([sway.real, -sway.imag]), np.concatenate([sway.imag, sway.real])
