@@ -3,10 +3,11 @@
     python -m verification.random_service --seed 8 --count 2000 --log service.jsonl
     python -m verification.random_service --seed 8 --show 17 > shaft.toml
 
-Each is run whole, beside the solid of revolution. Every twentieth also runs `ultimate` and `collapse`, and
-every tenth writes its files. A fault is a crash, a NaN, a check that disagrees, a difference of over 2% from
-the solid with no warning, a false pass, or a reserve factor that does not halve when its loads are doubled.
-Shafts that the log already holds are not solved again.
+Each is run whole, and its main values are set beside the solid of revolution's. Every twentieth also runs
+`ultimate` and `collapse`. One in ten writes its files, one in ten has its loads doubled, and one in ten is
+compared thoroughly. A fault is a crash, a NaN, a check that disagrees, a missed mode, a false pass, an
+error of over 2% with no message on its cause, or a reserve factor that does not halve when its loads are
+doubled. Shafts that the log already holds are not solved again.
 """
 
 from __future__ import annotations
@@ -18,8 +19,9 @@ import sys
 import tempfile
 import time
 import traceback
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -27,9 +29,9 @@ import numpy as np
 
 import shaftfe
 from shaftfe import Bearing, Case, Coupling, IsotropicMaterial, LoadCase, Ply, Results, with_values
-from shaftfe.analysis.result import Check
 from shaftfe.analytical.shaft import BeamShaft
 from verification.random_cases import Random, log_uniform, pick, random_case
+from verification.service_reference import Compared, compare
 
 _SOFT = {
     "foam": IsotropicMaterial(E=150e6, nu=0.3, density=100.0, yield_strength=3e6, alpha=35e-6),
@@ -37,12 +39,13 @@ _SOFT = {
 }
 _PLY = {"alpha1": 0.5e-6, "alpha2": 28e-6, "interlaminar_shear": 60e6, "interlaminar_tension": 35e6}
 _ADHESIVE = {"alpha": 60e-6, "shear_strength": 30e6, "tensile_strength": 40e6, "GIc": 600.0, "GIIc": 2000.0}
-_CAUSES = ("thick_wall", "thick_sleeve", "mesh_error", "short_waves", "fibres_kink", "beam_instead")
-NONLINEAR_EVERY, FILES_EVERY, ACCURACY = 20, 10, 0.02
+NONLINEAR_EVERY, ACCURACY = 20, 0.02
+_DOUBLED, _WRITES_FILES, _THOROUGH = 3, 5, 7
+"""The last digit of the numbers of such shafts."""
 
 
 def service_case(seed: int, number: int) -> Case:
-    """A shaft of `random_case`, with other walls, joints and supports, and two load cases."""
+    """A shaft of `random_case`, with other walls, joints and supports, and a load case."""
     random, case = np.random.default_rng([seed, number, 1]), random_case(seed, number)
     materials = {
         name: own.replace(**(_ADHESIVE if name == "epoxy" else {"alpha": 15e-6} if _is_metal(own) else _PLY))
@@ -51,7 +54,7 @@ def service_case(seed: int, number: int) -> Case:
     case = case.replace(materials=materials, loads={})
     for change, odds in ((_other_wall, 0.35), (_joint_details, 0.6), (_driveline, 0.35)):
         case = change(random, case) if random.random() < odds else case
-    case = _loaded(random, case)
+    case = _loaded(random, case, doubled=number % 10 == _DOUBLED)
     if number % NONLINEAR_EVERY:
         return case
     amplitude = case.segments[0].wall_thickness * log_uniform(random, 0.05, 1)
@@ -105,7 +108,7 @@ def _driveline(random: Random, case: Case) -> Case:
     return case.replace(bearing=(bearing,), coupling=(coupling,) * (random.random() < 0.7))
 
 
-def _loaded(random: Random, case: Case) -> Case:
+def _loaded(random: Random, case: Case, doubled: bool) -> Case:
     """Loads that stress the first segment to some tens of MPa."""
     tube = case.segments[0]
     force = 2 * math.pi * tube.mean_radius * tube.wall_thickness * 20e6
@@ -123,7 +126,7 @@ def _loaded(random: Random, case: Case) -> Case:
     held = {"temperature_change": maybe(0.5, -80.0), "speed": maybe(0.4, 400.0)}
     load_cases = [
         LoadCase(name=name, factor=1.5, **{k: v for k, v in (_times(scale, growing) | held).items() if v})
-        for name, scale in (("service", 1), ("doubled", 2))
+        for name, scale in (("service", 1), ("doubled", 2))[: 1 + doubled]
     ]
     loads = {"gravity": bool(random.random() < 0.3), "speed": held["speed"] or None}
     return with_values(case.replace(load_case=load_cases), {"loads": loads})
@@ -133,20 +136,22 @@ def _times(scale: float, loads: dict[str, float]) -> dict[str, float]:
     return {name: scale * size for name, size in loads.items()}
 
 
-def faults(results: Results) -> Iterator[str]:
+def faults(results: Results, compared: dict[str, Compared]) -> Iterator[str]:
     json.dumps(results.to_dict(), allow_nan=False)
     if " nan" in results.summary():
         yield "the summary has a NaN"
     for check in results.checks:
-        if check in solid_checks(results):
-            if abs(error := check.fe / check.analytical - 1) > ACCURACY and not _is_named(results, check):
-                yield f"{check.label} is {error:+.1%} off the solid, with no warning"
-        elif check.verdict == "disagrees":
+        if check.verdict == "disagrees":
             yield f"{check.method} disagrees on {check.label}"
-    service, doubled = ({m.mode: m.reserve_factor for m in own.margins} for own in results.load_cases)
-    if results.status == "passes" and any(f < 1.5 for f in doubled.values() if f is not None):
+    for subject, own in compared.items():
+        for name, error in own.errors.items():
+            if abs(error) > ACCURACY and not own.causes:
+                yield f"{subject} ({name}) is {error:+.1%} off the solid, with no message"
+    factors = [{m.mode: m.reserve_factor for m in own.margins} for own in results.load_cases]
+    if results.status == "passes" and any(f < 1.5 for own in factors for f in own.values() if f is not None):
         yield "it passes with a reserve factor below 1.5"
-    for mode, factor in service.items():
+    service, *others = factors
+    for doubled, (mode, factor) in product(others, service.items()):
         if (
             mode != "stability"
             and factor
@@ -155,32 +160,26 @@ def faults(results: Results) -> Iterator[str]:
             yield f"{mode} is {factor:.4g}, and {doubled[mode]} under twice the loads"
 
 
-def solid_checks(results: Results) -> list[Check]:
-    return [check for check in results.checks if check.method == "Solid of revolution" and check.fe]
-
-
-def _is_named(results: Results, check: Check) -> bool:
-    """Whether a message names a cause for the difference."""
-    own = {"Buckling force": "shell_force", "Failure torque": "shell_strength_low"}.get(
-        check.label.split(",")[0]
-    )
-    return any(message.code in (own, *_CAUSES) for message in results.messages)
-
-
-def examine(seed: int, number: int, compare: bool = True) -> dict[str, Any]:
-    record: dict[str, Any] = {"seed": seed, "number": number, "faults": [], "paths": [], "errors": {}}
+def examine(seed: int, number: int, with_solid: bool = True) -> dict[str, Any]:
+    record: dict[str, Any] = {"seed": seed, "number": number, "faults": [], "paths": [], "compared": {}}
     start = time.process_time()
     try:
-        results = shaftfe.run(service_case(seed, number), compare="solid" if compare else None)
-        record |= {"status": str(results.status), "faults": list(faults(results))}
+        results = shaftfe.run(service_case(seed, number))
+        record |= {"status": str(results.status), "run_seconds": round(time.process_time() - start, 1)}
+        compared = compare(results, thorough=number % 10 == _THOROUGH) if with_solid else {}
+        record["faults"] = list(faults(results, compared))
         record["warnings"] = sorted({own.code for own in results.warnings})
-        record["errors"] = {own.label: own.fe / own.analytical - 1 for own in solid_checks(results)}
+        record["compared"] = {
+            subject: [own.model, own.fine, round(max(own.errors.values(), key=abs), 5), own.causes]
+            for subject, own in compared.items()
+            if own.errors
+        }
         record["paths"] = [
             results.to_dict()[name][side]["torque_Nm"] is not None
-            for name in {"ultimate", "collapse"} & set(results.analyses)
+            for name in sorted({"ultimate", "collapse"} & set(results.analyses))
             for side in ("positive", "negative")
         ]
-        if number % FILES_EVERY == 5 or number % 200 == 100:  # A collapse writes eight more paths.
+        if number % 10 == _WRITES_FILES or number % 200 == 100:  # A collapse writes eight more paths.
             with tempfile.TemporaryDirectory() as folder:
                 results.write(folder)
     except shaftfe.CaseError as error:
@@ -191,14 +190,24 @@ def examine(seed: int, number: int, compare: bool = True) -> dict[str, Any]:
 
 
 def summary(records: Sequence[dict[str, Any]]) -> str:
-    paths = [reached for own in records for reached in own["paths"]]
-    errors = [abs(error) for own in records for error in own["errors"].values()] or [0.0]
+    """Its table has the values with no message on their accuracy, and counts the others."""
     lines = [f"Shaft {own['number']}: {fault}" for own in records for fault in own["faults"]]
+    lines += [
+        "| Value | Model | Shafts | Median error | Largest error | With a message |",
+        "|---|---|--:|--:|--:|--:|",
+    ]
+    rows = defaultdict(list)
+    for own in records:
+        for subject, (model, _, error, causes) in own["compared"].items():
+            rows[subject, model].append(None if causes else abs(error))
+    for (subject, model), own in sorted(rows.items()):
+        errors = [error for error in own if error is not None]
+        figures = f"{np.median(errors):.2%} | {max(errors):.2%}" if errors else " | "
+        lines.append(f"| {subject.capitalize()} | {model} | {len(errors)} | {figures} | {own.count(None)} |")
+    paths = [reached for own in records for reached in own["paths"]]
     lines += [
         ", ".join(f"{count} {name}" for name, count in Counter(own["status"] for own in records).items()),
         f"{sum(paths)} of {len(paths)} nonlinear paths reach a result.",
-        f"Of {len(errors)} values beside the solid, the median differs by {np.median(errors):.2%}, and "
-        f"{sum(error > ACCURACY for error in errors)} by over {ACCURACY:.0%}.",
         f"{sum(bool(own['faults']) for own in records)} of {len(records)} shafts have a fault.",
     ]
     return "\n".join(lines)

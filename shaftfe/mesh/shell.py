@@ -30,8 +30,8 @@ from shaftfe.mesh.session import gmsh_model
 from shaftfe.mesh.shaped_walls import mesh_shaped_walls, shaped_ends
 from shaftfe.mesh.shell_mesh import Bond, Patch, Ring, ShellMesh
 
-_QUAD9 = 10
-"""gmsh's number for the nine-node quadrilateral."""
+_QUAD4 = 3
+"""gmsh's number for the four-node quadrilateral."""
 
 _LEAST_FOLD = 1e-4
 """Two walls whose slopes differ by less than this join smoothly."""
@@ -48,7 +48,7 @@ def shell_mesh(case: Case, stations: Array, around: int, sectors: int) -> ShellM
     if natural_sectors(case):
         by_tag, lattices = mesh_shaped_walls(case, walls, [_own(stations, wall) for wall in walls], angles)
     else:
-        with gmsh_model({"Mesh.ElementOrder": 2, "Geometry.ExtrudeReturnLateralEntities": 0}) as gmsh:
+        with gmsh_model({"Geometry.ExtrudeReturnLateralEntities": 0}) as gmsh:
             _build(gmsh.model, walls, stations, angles)
             gmsh.model.mesh.generate(2)
             by_tag, lattices = _read(gmsh.model, len(walls), angles)
@@ -138,29 +138,29 @@ def _own(stations: Array, wall: WallSurface) -> Array:
 
 
 def _layers(edges: Array) -> tuple[list[int], list[float]]:
-    """One element between each two edges, as gmsh's extrusions take it."""
-    return [1] * (len(edges) - 1), ((edges[1:] - edges[0]) / (edges[-1] - edges[0])).tolist()
+    """Two steps between each two edges, as gmsh's extrusions take it.
+
+    Each element is read from two by two of gmsh's cells. In a mesh of second order, gmsh would move the
+    mid-side nodes along the normal, which on a cone takes them off their rings.
+    """
+    return [2] * (len(edges) - 1), ((edges[1:] - edges[0]) / (edges[-1] - edges[0])).tolist()
 
 
 def _build(model: Any, walls: list[WallSurface], stations: Array, angles: Array) -> None:
     """Draws each wall's meridian in the x-y plane and revolves it. Each wall is a physical group."""
-    lines, owners, point = [], [], (0, 0)
+    lines, point = [], (0, 0)
     for wall in walls:
         edges = _own(stations, wall)
         if not wall.continues:
             point = (0, model.occ.addPoint(edges[0], wall.radii[0], 0))
-        # gmsh moves a mid-side node along the normal, which on a cone leaves its ring. On a curve it stays.
-        for piece in np.column_stack([edges[:-1], edges[1:]]) if wall.slope else [edges]:
-            length = piece[-1] - piece[0]
-            point, line = model.occ.extrude([point], length, wall.slope * length, 0, *_layers(piece))
-            lines.append(line)
-            owners.append(wall)
+        length = edges[-1] - edges[0]
+        point, line = model.occ.extrude([point], length, wall.slope * length, 0, *_layers(edges))
+        lines.append(line)
     revolved = model.occ.revolve(lines, 0, 0, 0, 1, 0, 0, angles[-1], *_layers(angles), recombine=True)
     model.occ.synchronize()
     surfaces = [tag for dimension, tag in revolved if dimension == 2]
-    for number, wall in enumerate(walls, 1):
-        own = [tag for tag, owner in zip(surfaces, owners, strict=True) if owner is wall]
-        model.addPhysicalGroup(2, own, number, wall.name)
+    for number, (wall, surface) in enumerate(zip(walls, surfaces, strict=True), 1):
+        model.addPhysicalGroup(2, [surface], number, wall.name)
 
 
 def _read(model: Any, walls: int, angles: Array) -> tuple[Array, list[Indices]]:
@@ -171,7 +171,7 @@ def _read(model: Any, walls: int, angles: Array) -> tuple[Array, list[Indices]]:
     lattices = []
     for group in range(1, walls + 1):
         surfaces = model.getEntitiesForPhysicalGroup(2, group)
-        own = np.unique(np.concatenate([model.mesh.getElementsByType(_QUAD9, tag)[1] for tag in surfaces]))
+        own = np.unique(np.concatenate([model.mesh.getElementsByType(_QUAD4, tag)[1] for tag in surfaces]))
         own = own[np.argsort(by_tag[own, 0])].reshape(-1, 2 * len(angles) - 1).astype(int)
         lattices.append(np.take_along_axis(own, np.argsort(-by_tag[own, 1], axis=1), axis=1))
     return by_tag, lattices

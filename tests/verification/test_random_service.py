@@ -34,5 +34,5 @@ def test_the_many_plies_of_a_cone_share_their_elements():
 
 @pytest.mark.slow
 def test_a_shaft_runs_through_ultimate_and_collapse():
-    record = examine(8, 0, compare=False)
+    record = examine(8, 0, with_solid=False)
     assert record["faults"] == [] and record["paths"] == [True] * 4
