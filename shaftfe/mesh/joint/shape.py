@@ -89,6 +89,11 @@ class JointShape:
         return (0.0, length) if self.joint.scarf_on == "tube" else (overlap - length, overlap)
 
     @property
+    def taper(self) -> float:
+        """How much thicker the bond is at the sleeve's tip than at the tube's end."""
+        return (self.joint.tip_bond_thickness or self.joint.bond_thickness) - self.joint.bond_thickness
+
+    @property
     def breaks(self) -> tuple[float, ...]:
         """The s values where the geometry changes, ascending from the fitting's outer face to `reach`."""
         overlap = self.joint.overlap
@@ -131,8 +136,7 @@ class JointShape:
         else:
             inner = joint.sides == ("inner",)
             low, high = cut * (not inner) - half_wall, half_wall - cut * inner
-        bond = joint.bond_thickness, joint.tip_bond_thickness or joint.bond_thickness
-        seat = half_wall + np.interp(s, (0, joint.overlap), bond)
+        seat = half_wall + joint.bond_thickness + np.interp(s, (0, joint.overlap), (0, self.taper))
         back = seat + joint.fitting_thickness - self._cut("sleeve", s)
         return {
             "inner_sleeve": (-back, -seat),

@@ -19,11 +19,11 @@ def segment_laminates(case: Case) -> tuple[Laminate, ...]:
     return tuple(Laminate.of(case.materials, segment.stack) for segment in case.segments)
 
 
-def sleeve_laminate(case: Case, end: str) -> Laminate:
+def sleeve_laminate(case: Case, end: str, spare: float = 0.0) -> Laminate:
+    """It may have a `spare` thickness on each face, for a wall that is then cut from it."""
     joint = case.joints[end]
-    return Laminate.of(
-        case.materials, [Ply(material=joint.fitting, angle=0.0, thickness=joint.fitting_thickness)]
-    )
+    ply = Ply(material=joint.fitting, angle=0.0, thickness=joint.fitting_thickness + 2 * spare)
+    return Laminate.of(case.materials, [ply])
 
 
 def group_laminate(case: Case, name: str) -> Laminate:
@@ -40,7 +40,7 @@ class PatchWall:
     fraction: Array
     """The position along the segment, for steered plies."""
     z_range: tuple[Array, Array] | None
-    """What a scarf leaves of the wall."""
+    """What a scarf or a taper leaves of the wall."""
     shift: float = 0.0
     """The distance from the meshed surface out to the middle of the wall."""
 
@@ -54,13 +54,13 @@ class PatchWall:
             )
         start, stop = segment_edges(case)[patch.segment : patch.segment + 2]
         fraction = np.clip(np.round((x - start) / (stop - start), 12), 0, 1)
-        laminate = (
-            laminates[patch.segment] if patch.sleeve is None else sleeve_laminate(case, patch.sleeve[0])
-        )
-        z_range = None
+        laminate, z_range = laminates[patch.segment], None
         for end, shape in joint_shapes(case).items():
             own = patch.sleeve[0] == end if patch.sleeve else shape.tube is case.segments[patch.segment]
-            if own and shape.scarf:
+            taper = shape.taper if patch.sleeve else 0.0
+            if own and patch.sleeve:  # A conical sleeve lies beside its meshed cylinder.
+                laminate = sleeve_laminate(case, end, abs(taper))
+            if own and (shape.scarf or taper):
                 low, high = shape.faces(patch.sleeve[1] if patch.sleeve else "tube", shape.x(x))
                 before = z_range or (-np.inf, np.inf)
                 z_range = (
