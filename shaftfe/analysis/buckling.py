@@ -109,10 +109,10 @@ def torque_modes(job: Job, loads: LoadState) -> tuple[BucklingMode, BucklingMode
 
 def _under_torque(job: Job, mesh: Discretisation[Model], loads: LoadState) -> Converged[Model, Modes]:
     short_waves, tolerance = job.source.short_waves, job.case.mesh.tolerance
-    if mesh.model.name == "solid":
+    if mesh.model.buckling_when_bent == "coupled harmonics":
         return converge(Torque(short_waves, loads.without("torque")), mesh, tolerance)
     straight = converge(Torque(short_waves, loads.without("torque", "bending_moment")), mesh, tolerance)
-    if not loads.bending_moment or straight.model.name == "beam":
+    if not (loads.bending_moment and straight.model.buckling_when_bent):
         return straight
     bent = Torque(short_waves, loads.without("torque"), straight.answer)
     whole = choose_model(job, buckling=True, whole=True)[0]

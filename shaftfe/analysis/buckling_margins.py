@@ -57,20 +57,18 @@ def buckling_margins(job: Job, states: Sequence[LoadState], moments: LocalMoment
 def _of_tube(job: Job, states: tuple[LoadState, ...], growing: float, held: float) -> list[Margin]:
     """A moment that varies along the tube adds its load ratio, which is on the safe side."""
 
-    def linear(left_out: tuple[LoadName, ...], guess: float | None = None) -> Margin:
+    def linear(left_out: tuple[LoadName, ...], straight: float | None = None) -> tuple[Margin, Margin]:
+        """Of the perfect tube, and with the knock-down."""
         own = tuple(state.without(*left_out) for state in states)
-        return job.shared((_linear, own), lambda: _knocked_down(job, own, _linear(job, own, guess)))
+        perfect = job.shared((_linear, own), lambda: _linear(job, own, straight))
+        return perfect, _knocked_down(job, own, perfect)
 
-    bent = straight = linear(("speed", "bending_moment"))
+    perfect, straight = linear(("speed", "bending_moment"))
     if model_name(job, buckling=True) == "beam":  # A round beam does not buckle under a bending moment.
         return [straight]
     if not flattens(job, states[0]):
         return [_with_moments(job, straight, growing, held)]
-    if straight.factor:
-        bent = linear(("speed",), straight.factor)
-        named = bent.reason or str(bent.location).endswith((_BY_NASA, _ALL_AROUND))
-        if (bent.factor or 0.0) < 0.9 * straight.factor and not named:
-            bent = replace(bent, location="the wall, on the side that the bending compresses")
+    bent = linear(("speed",), perfect.factor)[1] if straight.factor else straight
     flattening = flattening_margin(job, states[0], straight)
     return [_with_moments(job, margin, growing, held) for margin in (bent, flattening)]
 
@@ -101,9 +99,9 @@ def cardan_helix(case: Case, loads: LoadState) -> Margin | None:
 
 
 def _linear(
-    job: Job, states: Sequence[LoadState], guess: float | None = None, column: bool = False
+    job: Job, states: Sequence[LoadState], straight: float | None = None, column: bool = False
 ) -> Margin:
-    """As a `column`, it is the beam that buckles."""
+    """`straight` is the factor without the bending. As a `column`, it is the beam that buckles."""
     loads, tolerance, waves = states[0], job.case.mesh.tolerance, job.source.short_waves
     if not loads.only(*MECHANICAL) or (not loads.only("torque", "bending_moment") and loads.axial_force > 0):
         return Margin("buckling", math.inf)
@@ -118,15 +116,22 @@ def _linear(
         return Margin(
             "buckling", mode.load / abs(loads.torque), _location(mode.waves), mesh_error=mode.mesh_error
         )
-    found = _on_one_sector(job, states, guess) if loads.bending_moment else None
+    found = _on_one_sector(job, states, straight) if loads.bending_moment else None
     if not found and (reason := held_by_tension(job, states, mesh)):
         return Margin("buckling", math.inf, reason=reason)
-    problem = Together(waves, states, guess, tension_ceiling(job, loads))
+    problem = Together(waves, states, straight, tension_ceiling(job, loads))
     found = found or converge(problem, mesh, tolerance)
     mode, error = found.answer[FACTOR], found.errors.get(FACTOR)
     warnings = (*warnings, *found.warnings)
-    bound = loads.bending_moment and found.model.name == "solid" and not problem.is_coupled
-    location = _location(mode.waves) + _ALL_AROUND * bool(bound)
+    location = _location(mode.waves)
+    if (
+        loads.bending_moment
+        and found.model.buckling_when_bent == "coupled harmonics"
+        and not problem.is_coupled
+    ):
+        location += _ALL_AROUND
+    elif straight and mode.load < 0.9 * straight:
+        location = "the wall, on the side that the bending compresses"
     return Margin("buckling", mode.load, location, mesh_error=error, warnings=warnings)
 
 
@@ -208,6 +213,10 @@ def flattening_margin(job: Job, loads: LoadState, straight: Margin) -> Margin:
 
 def _flattening_limit(job: Job) -> tuple[float, str]:
     """The least bending moment that flattens or buckles a wall, and that wall's name."""
+    return job.shared(_flattening_limit, lambda: _least_moment(job))
+
+
+def _least_moment(job: Job) -> tuple[float, str]:
     case, moments, chosen = job.case, [], job.case.buckling.knock_down
     length = case.longest_tube if set(case.ends) <= {"pinned", "clamped"} else math.inf
     for wall in job.source.walls:

@@ -228,7 +228,7 @@ class LoadedModel:
         """One harmonic's eigenproblem. There is none if, on this mesh, the preload alone buckles it."""
         model, preload, K = self.model, self._preload, self._stiffness(harmonic)
         # The temperature alone has been found safe on one sector before any bent shaft is solved.
-        bent_shell = self._unit.bending_moment and model.name == "shell"
+        bent_shell = self._unit.bending_moment and model.buckling_when_bent == "whole mesh"
         unchecked = preload and (preload.only(*MECHANICAL) or not bent_shell)
         if unchecked and not factorise(K).is_definite():
             return None

@@ -92,7 +92,7 @@ def shell_doubt(job: Job, *, buckling: bool = False) -> Text | None:
         text = "the wall{place} is too thick for shell theory (R/t = {ratio:.3g}, below {limit:g})"
         return Text(text, place=place, ratio=ratio, limit=THIN)
     return _sharp_step(source) or (
-        buckling_doubt(job, measure=not no_solid(source)) if buckling else stiffness_doubt(source)
+        buckling_doubt(job, has_solid=not no_solid(source)) if buckling else stiffness_doubt(source)
     )
 
 

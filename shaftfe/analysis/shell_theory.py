@@ -1,21 +1,24 @@
 """Whether shell theory is within 2% of three-dimensional elasticity on a shaft's walls.
 
 An infinitely long tube gives an estimate in milliseconds. Buckling also depends on the ends, so a doubtful
-estimate of it is settled on the shaft itself, by the solid on its first mesh.
+estimate of it is settled by the solid on its first mesh: on the shaft itself, or on a plain tube of each
+doubtful wall if the shaft is no solid of revolution.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from shaftfe.analysis.buckling_search import BucklingProblem, Compression, Torque
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.refinement import converge
-from shaftfe.case import Case, MeshOptions
+from shaftfe.case import Case, MeshOptions, Supports, Tube
 from shaftfe.case.load_state import NO_LOADS
 from shaftfe.laminate import Laminate
 from shaftfe.message import Text
+from shaftfe.models.short_waves import WallSize
 from shaftfe.models.sources.base import MeshSource
 
 THEORY_ERROR = 0.02
@@ -41,21 +44,20 @@ def stiffness_doubt(source: MeshSource) -> Text | None:
 
 def force_doubt(source: MeshSource) -> Text | None:
     """For a shaft that nothing compresses, whose buckling force has no part in the choice of model."""
-    if _is_compressed(source.case) or not _is_suspect(source, _FORCE):
+    if _is_compressed(source.case) or not _suspects(source, _FORCE):
         return None
     return _estimated(source, [_FORCE]) or Text("the wall is thick for so short a shell")
 
 
-def buckling_doubt(job: Job, *, measure: bool) -> Text | None:
-    """The force counts only if a load compresses the shaft. Without `measure`, the estimate decides."""
+def buckling_doubt(job: Job, *, has_solid: bool) -> Text | None:
+    """The force counts only if a load compresses the shaft."""
     source, results = job.source, [_TORQUE, *[_FORCE] * _is_compressed(job.case)]
-    if not measure:
-        return _estimated(source, results)
     if doubt := _estimated(source, results, _BEYOND_DOUBT):
         return doubt
     for result in results:
-        if _is_suspect(source, result) and abs(error := _measured(job, result)) > _MEASURED_ERROR:
-            return Text("the shell is {error:.1%} off in the {result}", error=abs(error), result=result)
+        for wall in _suspects(source, result):
+            if (error := abs(_measured(job, None if has_solid else wall, result))) > _MEASURED_ERROR:
+                return Text("the shell is {error:.1%} off in the {result}", error=error, result=result)
     return None
 
 
@@ -73,13 +75,14 @@ def _estimated(source: MeshSource, results: Sequence[str], limit: float = THEORY
     return Text(text, error=error, result=result, wall=f"the wall of {name}" if name else "this wall")
 
 
-def _is_suspect(source: MeshSource, result: str) -> bool:
-    weight = (_FREE_END if "free" in source.case.ends else 1) / source.case.longest_tube
+def _suspects(source: MeshSource, result: str) -> list[WallSize]:
+    """The walls on which the ends may take the error beyond its limit."""
+    weight, walls = (_FREE_END if "free" in source.case.ends else 1) / source.case.longest_tube, []
     for wall, errors in source.shell_errors:
         ends = weight * _end_zone(wall.laminate)
         if max(_STIFFENS * ends + errors[result], _SOFTENS * ends - errors[result]) > THEORY_ERROR:
-            return True
-    return False
+            walls.append(wall)
+    return walls
 
 
 def _end_zone(laminate: Laminate) -> float:
@@ -87,12 +90,23 @@ def _end_zone(laminate: Laminate) -> float:
     return max(math.sqrt(3 * laminate.ABD(0.5)[3, 3] / laminate.shear(0.5)[0, 0]), laminate.thickness)
 
 
-def _measured(job: Job, result: str) -> float:
+def _plain_tube(case: Case, wall: WallSize) -> Case:
+    """One wall alone, as long as the shaft. An end is clamped if the other is free."""
+    tube = Tube(length=case.longest_tube, mean_diameter=2 * min(wall.radii), plies=wall.laminate.plies)
+    ends: Any = tuple("clamped" if "free" in case.ends and kind != "free" else kind for kind in case.ends)
+    return Case.model_construct(None, materials=case.materials, tube=(tube,), supports=Supports(ends=ends))
+
+
+def _measured(job: Job, wall: WallSize | None, result: str) -> float:
     """The shell's load over the solid's, less one, with no other load, and on the default meshes."""
 
     def measure() -> float:
-        case, default = job.case, MeshOptions()
-        own = job if case.mesh == default else Job(case.replace(mesh=default))
+        case, default = _plain_tube(job.case, wall) if wall else job.case, MeshOptions()
+        own = (
+            job
+            if case is job.case and case.mesh == default
+            else Job(case.model_copy(update={"mesh": default}))
+        )
         kind = Torque if result == _TORQUE else Compression
         problem: BucklingProblem = kind(own.source.short_waves, NO_LOADS)
         shell, solid = converge(problem, own.source.shell(), default.tolerance), own.solid(grouped=True)
@@ -100,7 +114,7 @@ def _measured(job: Job, result: str) -> float:
         exact = problem.values(problem.solve(solid.model))
         return max((shell.values[name] / load - 1 for name, load in exact.items()), key=abs)
 
-    return job.shared((_measured, result), measure)
+    return job.shared((_measured, wall, result), measure)
 
 
 def _is_compressed(case: Case) -> bool:

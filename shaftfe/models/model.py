@@ -72,6 +72,8 @@ class Model(ABC):
     """Its own waves of an infinitely long tube, if those of the shell do not describe it."""
     is_round = True
     """Whether a bending moment does the same in every direction."""
+    buckling_when_bent: Literal["whole mesh", "coupled harmonics"] | None = None
+    """How it buckles under a bending moment, which couples the harmonics. A round beam does not."""
     pair_tolerance = 1e-6
     """Two frequencies that differ by less than this fraction belong to one repeated mode."""
 

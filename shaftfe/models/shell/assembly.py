@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import cached_property, reduce
 from operator import add
 
@@ -18,13 +17,12 @@ from shaftfe.fem.banded import Matrix
 from shaftfe.fem.cyclic import CyclicMatrix
 from shaftfe.fem.factor import Solve, stiffness_solver
 from shaftfe.fem.forms import ElementSum
-from shaftfe.fem.shell_basis import ShellBasis
-from shaftfe.fem.shell_forms import shell_geometric_stiffness, shell_mass, shell_stiffness
+from shaftfe.fem.shell_forms import shell_geometric_stiffness, shell_mass
 from shaftfe.fem.surface import shape_functions
 from shaftfe.laminate import Laminate
-from shaftfe.laminate.thermal import WallExpansion
 from shaftfe.mesh.shell_mesh import Patch, ShellMesh
 from shaftfe.models.restraint import anchor_end, lateral_freedoms, loaded_end, on_two_pins
+from shaftfe.models.shell.block import ElementBlock
 from shaftfe.models.shell.bonds import BondLayer
 from shaftfe.models.shell.reference_nodes import (
     SLIDE,
@@ -48,43 +46,6 @@ ACROSS = np.diag([0.0, 1.0, 1.0])
 """Projects a vector on the plane normal to the axis."""
 
 
-@dataclass(frozen=True, eq=False)
-class ElementBlock:
-    """All the cells of one type, on one basis. Its walls follow each other in the order of its cells."""
-
-    basis: ShellBasis
-    walls: tuple[PatchWall, ...]
-
-    @cached_property
-    def section(self) -> Array:
-        return np.concatenate([wall.section() for wall in self.walls])
-
-    @cached_property
-    def stiffness(self) -> ElementSum:
-        return shell_stiffness.unassembled(self.basis, section=self.section)
-
-    @cached_property
-    def inertia(self) -> Array:
-        parts = self.by_wall(self.basis.operators.curvature)
-        return np.concatenate([wall.inertia(curvature) for wall, curvature in parts])
-
-    @cached_property
-    def expansions(self) -> list[WallExpansion]:
-        return [wall.expansion(curvature) for wall, curvature in self.by_wall(self.basis.operators.curvature)]
-
-    def resultants(self, state: Array, temperature_change: float = 0.0) -> Array:
-        """The forces, moments and transverse shears (cells, points, 8) in a sector vector."""
-        found = (self.section @ self.basis.strains(state)[..., None])[..., 0]
-        if temperature_change:
-            found[..., :6] -= temperature_change * np.concatenate([own.resultants for own in self.expansions])
-        return found
-
-    def by_wall(self, values: Array) -> Iterator[tuple[PatchWall, Array]]:
-        """Split an array that runs over the cells."""
-        stops = np.cumsum([len(wall.patch.cells) for wall in self.walls])
-        return zip(self.walls, np.split(values, stops[:-1]), strict=True)
-
-
 class ShellAssembly:
     """The shell's matrices, for each harmonic of the mesh's symmetry.
 
@@ -96,7 +57,7 @@ class ShellAssembly:
         self.case, self.mesh, self.lateral_freedoms = case, mesh, lateral_freedoms(case)
         self.laminates = laminates or segment_laminates(case)
         cell_types = dict.fromkeys(patch.cell_type for patch in mesh.patches)
-        self.blocks = tuple(self._block(cell_type) for cell_type in cell_types)
+        self.blocks = tuple(ElementBlock.of(case, self.laminates, mesh, own) for own in cell_types)
         self.frames = self.blocks[0].basis.frames
         self.reference_nodes = make_reference_nodes(case, mesh, self.frames)
         self.relative_nodes = make_relative_nodes(case, self.reference_nodes)
@@ -371,14 +332,6 @@ class ShellAssembly:
 
     def _sum(self, walls: list[ElementSum], others: list[sparse.csr_matrix]) -> ElementSum:
         return reduce(add, walls + [ElementSum(other.shape[0], rest=other) for other in others])
-
-    def _block(self, cell_type: str) -> ElementBlock:
-        patches = [patch for patch in self.mesh.patches if patch.cell_type == cell_type]
-        cells = np.concatenate([patch.cells for patch in patches])
-        basis = ShellBasis(self.mesh.points, cells, self.mesh.normals, left_handed=True)
-        positions = np.split(basis.mapping.F(basis.X)[0], np.cumsum([len(p.cells) for p in patches])[:-1])
-        walls = [self.wall(patch, x) for patch, x in zip(patches, positions, strict=True)]
-        return ElementBlock(basis, tuple(walls))
 
     def _keep(self, name: str, harmonic: int, build: Callable[[], Matrix]) -> Matrix:
         """Keep a harmonic's matrix for reuse, unless there are so many that they would fill the memory."""

@@ -10,7 +10,7 @@ from operator import add
 import numpy as np
 
 from shaftfe.arrays import Array
-from shaftfe.case.load_state import LoadState
+from shaftfe.case.load_state import LoadName, LoadState
 from shaftfe.dofs import DOFS_PER_NODE
 from shaftfe.fem.banded import Matrix
 from shaftfe.fem.factor import Solve
@@ -33,6 +33,7 @@ _BALANCED = 1e-8
 
 class ShellModel(ShellAssembly, Model):
     name = "shell"
+    buckling_when_bent = "whole mesh"
 
     @property
     def separates_waves(self) -> bool:  # type: ignore[override]
@@ -94,6 +95,14 @@ class ShellModel(ShellAssembly, Model):
         assert self.mesh.sector
         by_node = self.mesh.sector.repeated(sector_vector.reshape(-1, DOFS_PER_NODE), harmonic)
         return self.reduction.nearest(by_node.real.ravel())
+
+    def unit_state(self, name: LoadName) -> Array:
+        """A mesh that is whole only for the sake of a bending moment takes its sector's."""
+        if self.case.mesh.symmetry == "off" or not (self.sector and self.mesh.sector):
+            return super().unit_state(name)
+        bent, by_node = name == "bending_moment", self.sector.unit_state(name).reshape(-1, DOFS_PER_NODE)
+        state = self.mesh.sector.repeated(by_node, int(bent)).ravel()
+        return state if bent else state.real
 
     def _end_deflection(self, loads: Array) -> Array:
         """The sector's, if that is in equilibrium on the whole mesh. It saves factorising K."""

@@ -14,7 +14,8 @@ from shaftfe.fem.shell import ShellOperators
 from shaftfe.fem.shell_basis import ShellBasis
 from shaftfe.mesh.geometry import joint_shapes, segment_edges
 from shaftfe.message import Message, note
-from shaftfe.models.shell.assembly import ElementBlock, ShellAssembly
+from shaftfe.models.shell.assembly import ShellAssembly
+from shaftfe.models.shell.block import ElementBlock
 from shaftfe.models.shell.plan import edges
 from shaftfe.models.shell.walls import PatchWall
 

@@ -12,7 +12,8 @@ from shaftfe.case.load_state import UNIT_TORQUE
 from shaftfe.fem.shell import ShellOperators
 from shaftfe.mesh.imported.walls import patch_radii
 from shaftfe.message import Message, note
-from shaftfe.models.shell.assembly import ElementBlock, ShellAssembly
+from shaftfe.models.shell.assembly import ShellAssembly
+from shaftfe.models.shell.block import ElementBlock
 from shaftfe.models.shell.plan import decay_length
 from shaftfe.models.shell.sampling import BARLOW, DECAYS, Sample, sample, short_wall_note
 from shaftfe.models.shell.walls import PatchWall

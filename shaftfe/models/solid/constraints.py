@@ -96,40 +96,35 @@ class Faces:
 
     def grouping(self, segment: int, plies: range) -> tuple[MergedCells, Link]:
         """At each station, the nodes of several plies follow the quadratic through three of them."""
-        cells, positions = (
-            np.flatnonzero((self._segment == segment) & np.isin(self._ply, plies)),
-            self._basis.positions,
-        )
-        x, r = positions[self._basis.nodes[cells, 1, 1]].T
-        column = np.unique((x / self._case.length).round(9), return_inverse=True)[1]
-        cells = cells[np.lexsort((r, column))].reshape(column.max() + 1, -1)
+        cells = self._in_columns((self._segment == segment) & np.isin(self._ply, plies))
         own = self._basis.nodes[cells].swapaxes(1, 2)
-        # (elements, stations, nodes through)
-        nodes = np.concatenate([own[..., :2].reshape(*own.shape[:2], -1), own[:, :, -1, 2:]], axis=-1)
-        depth = positions[nodes, 1] - positions[nodes[..., :1], 1]
-        depth /= depth[..., -1:]
-        leaders = [0, int(np.abs(depth[0, 0] - 0.5).argmin()), nodes.shape[-1] - 1]
-        m = depth[..., leaders[1:2]]
-        shapes = np.stack(
-            [
-                (depth - m) * (depth - 1) / m,
-                depth * (depth - 1) / (m * (m - 1)),
-                depth * (depth - m) / (1 - m),
-            ],
-            axis=-1,
+        columns, stations, layers, _ = own.shape
+        nodes = np.concatenate([own[..., :2].reshape(columns, stations, -1), own[:, :, -1, 2:]], axis=-1)
+        radii = self._basis.positions[nodes, 1]
+        depths = (radii - radii[..., :1]) / np.ptp(radii, axis=-1, keepdims=True)
+        leaders = [0, int(np.abs(depths[0, 0] - 0.5).argmin()), 2 * layers]
+        shapes = _quadratics(depths, depths[..., leaders[1:2]])
+        by_cell = shapes.take(2 * np.arange(layers)[:, None] + np.arange(3), axis=2)
+        by_cell = np.einsum("eikab,ij->ekiajb", by_cell, np.eye(stations)).reshape(
+            *cells.shape, 3 * stations, -1
         )
-        in_cells = shapes[:, :, 2 * np.arange(cells.shape[1])[:, None] + np.arange(3)]
-        in_cells = np.einsum("eikab,ij->ekiajb", in_cells, np.eye(nodes.shape[1]))
-        merged = MergedCells(
-            cells,
-            nodes[..., leaders].reshape(len(cells), -1),
-            in_cells.reshape(*cells.shape, 3 * nodes.shape[1], -1),
-        )
-        once = np.unique(nodes[..., 0], return_index=True)[1]  # Neighbouring elements share a station.
-        nodes, shapes = nodes.reshape(-1, nodes.shape[-1])[once], shapes.reshape(-1, *shapes.shape[2:])[once]
-        return merged, _alike(
-            np.delete(nodes, leaders, axis=1), nodes[:, leaders], np.delete(shapes, leaders, axis=1)
-        )
+        merged = MergedCells(cells, nodes[..., leaders].reshape(columns, -1), by_cell)
+        once = np.unique(nodes[..., 0], return_index=True)[1]  # Neighbouring columns share a station.
+        nodes, shapes = np.concatenate(nodes)[once], np.concatenate(shapes)[once]
+        followers, shares = (np.delete(each, leaders, axis=1) for each in (nodes, shapes))
+        return merged, _alike(followers, nodes[:, leaders], shares)
+
+    def _in_columns(self, chosen: Array) -> Indices:
+        """The chosen cells as (columns along the shaft, cells from the inside out)."""
+        x, r = self._basis.positions[self._basis.nodes[chosen, 1, 1]].T
+        column = np.unique((x / self._case.length).round(9), return_inverse=True)[1]
+        return np.flatnonzero(chosen)[np.lexsort((r, column))].reshape(column.max() + 1, -1)
+
+
+def _quadratics(s: Array, middle: Array) -> Array:
+    """The three that are 1 at s = 0, at `middle` and at s = 1, along a new last axis."""
+    first, second = (s - middle) * (s - 1) / middle, s * (s - 1) / (middle * (middle - 1))
+    return np.stack([first, second, 1 - first - second], axis=-1)
 
 
 def _link(followers: Indices, leaders: Indices, shares: Array) -> Link:
@@ -140,7 +135,8 @@ def _link(followers: Indices, leaders: Indices, shares: Array) -> Link:
 
 def _alike(followers: Indices, leaders: Indices, shapes: Array) -> Link:
     """The same interpolation between nodes for all three displacements."""
-    return _link(*(np.add.outer(np.arange(3), 3 * nodes) for nodes in (followers, leaders)), shapes)
+    to, source = (np.add.outer(np.arange(3), 3 * nodes) for nodes in (followers, leaders))
+    return _link(to, source, shapes)
 
 
 def touches(before: Face, after: Face) -> bool:

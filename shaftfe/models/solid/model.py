@@ -42,6 +42,7 @@ that also bend the wall at a supported end, and with a free edge, a step, a cone
 
 class SolidModel(Model):
     name = "solid"
+    buckling_when_bent = "coupled harmonics"
     short_waves: ShortWaves
 
     def __init__(self, solid: SolidAssembly, short_waves: ShortWaves) -> None:
