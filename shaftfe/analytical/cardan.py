@@ -37,20 +37,11 @@ def angle_ripple(angle: float, order: int = 2) -> float:
     return 0.0 if order % 2 else math.tan(angle / 2) ** order * 2 / order
 
 
-def secondary_moments(torque: float, angle: float, turn: Array | float) -> tuple[Array, Array]:
-    """The bending moments in N m on the driving and on the driven shaft, for the driving shaft's torque.
-
-    Each acts about the normal to the plane of its own yoke, and so reverses once in a revolution. Seen from
-    the ground, it is a steady half and a half that turns forward at twice the speed.
-    """
-    peak, cosine = torque * math.tan(angle), np.cos(turn)
-    return peak * np.sin(turn), peak * cosine * np.sqrt(1 - (math.sin(angle) * cosine) ** 2)
-
-
 def secondary_moment(torque: float, angle: float) -> float:
-    """The greatest of `secondary_moments` in N m: |torque| tan(angle), on the driving shaft.
+    """The greatest bending moment in N m: |torque| tan(angle), on the driving shaft.
 
-    On the driven shaft it is |torque| sin(angle), for angles up to 45 degrees.
+    On the driven shaft it is |torque| sin(angle), for angles up to 45 degrees. Each acts about the normal to
+    the plane of its own yoke, and so reverses once in a revolution.
 
     >>> round(secondary_moment(1000.0, math.radians(6)), 1)
     105.1

@@ -167,18 +167,25 @@ def _signs(joint: Joint) -> list[int]:
     return [-1 if side == "inner" else 1 for side in joint.sides]
 
 
-def _sleeves(case: Case, joint: Joint, tube: Tube) -> CellSections:
-    offset = tube.wall_thickness / 2 + joint.bond_thickness + joint.fitting_thickness / 2
+def _sleeves(case: Case, joint: Joint, tube: Tube, cut: float = 0.0) -> CellSections:
+    """With the thickness `cut` taken from their free faces."""
+    thickness = joint.fitting_thickness - cut
+    offset = tube.wall_thickness / 2 + joint.bond_thickness + thickness / 2
     rings = [
-        _ring(case, joint.fitting, tube.mean_radius + sign * offset, joint.fitting_thickness)
-        for sign in _signs(joint)
+        _ring(case, joint.fitting, tube.mean_radius + sign * offset, thickness) for sign in _signs(joint)
     ]
     return sum(rings[1:], rings[0])
 
 
 def _overlap(case: Case, joint: Joint, tube: Tube, own: CellSections) -> CellSections:
-    """Tube and sleeves side by side, less the slip of the bond, spread evenly over the overlap."""
-    sleeves, adhesive = _sleeves(case, joint, tube), case.materials[joint.adhesive].elastic
+    """Tube and sleeves side by side, less the slip of the bond, spread evenly over the overlap.
+
+    So is a scarf on the sleeves.
+    """
+    cut = (
+        joint.scarf_depth(tube) * joint.scarf_span / joint.overlap / 2 if joint.scarf_on == "sleeve" else 0.0
+    )
+    sleeves, adhesive = _sleeves(case, joint, tube, cut), case.materials[joint.adhesive].elastic
     a = tube.mean_radius + np.array(_signs(joint)) * (tube.wall_thickness + joint.bond_thickness) / 2
     along = 2 * np.pi * a * adhesive.G12 / joint.bond_thickness
     both, length = own + sleeves, joint.overlap

@@ -35,6 +35,5 @@ def test_the_secondary_moments_are_normal_to_both_pins(angle):
     moment = np.cross(driving, driven)
     moment *= 500.0 / moment[:, :1]
     bending = [np.linalg.norm(np.cross(moment, shaft), axis=1) for shaft in ((1, 0, 0), axis)]
-    assert np.abs(cardan.secondary_moments(500.0, angle, TURN)) == pytest.approx(np.array(bending), abs=1e-9)
     assert cardan.secondary_moment(-500.0, angle) == pytest.approx(np.max(bending))
     assert bending[1].max() == pytest.approx(500.0 * np.sin(angle))

@@ -5,7 +5,6 @@ import pytest
 import skfem
 
 from shaftfe.analysis.joint.strength import von_mises
-from shaftfe.analytical.closed_tube import unit_ply_stresses
 from shaftfe.case.load_state import LoadState
 from shaftfe.fem.forms import ElementSum
 from shaftfe.fem.revolved import RevolvedBasis
@@ -16,6 +15,7 @@ from shaftfe.laminate.section import exact_ply_stresses
 from shaftfe.models.joint import ties
 from shaftfe.models.joint.bond_line import AXIAL_SHEAR, HOOP_SHEAR, PEEL
 from shaftfe.models.joint.loads import AXIAL, BENDING_Y, THERMAL, TORQUE
+from tests.joints.lamination_theory import unit_ply_stresses
 from verification.problems._joints import EXPANSIONS, FOUR_PLIES, STEEL_TUBE, THICK_BORON, bonded, solved
 
 MIXED = LoadState(torque=1000, axial_force=2e4, bending_moment=400, temperature_change=-80)

@@ -19,8 +19,12 @@ FRACTIONS = re.compile(r"(_error|margin)$")
 """Differences between two results, as fractions. They can move by as much as those results do."""
 ROUND_OFF = {"_Pa": 100.0, "_Hz": 1e-2, "_deg": 1e-6, "log_decrement": 1e-8, "frames": 1e-12}
 """Values below these sizes are zeros with round-off."""
-CORRECTED = {"beam": re.compile(r"/json/static/ply_stresses\[\d]/(fibre|transverse)_Pa: 0\.0 became")}
-"""Results that were wrong in 0.2.1, by step. Its ply stresses left out the spin."""
+CORRECTED = {
+    "beam": re.compile(r"/json/static/ply_stresses\[\d]/(fibre|transverse)_Pa: 0\.0 became"),
+    "joint": re.compile(r"/json/static/local_failure/(positive|negative)/torque_Nm: "),
+}
+"""Results that were wrong in 0.2.1, by step. Its ply stresses left out the spin, and the bond in its shell
+left out the walls' shear."""
 
 
 def differences(recorded, found, path=""):

@@ -12,15 +12,39 @@ def alone(seed, number):
 
 
 @pytest.mark.parametrize(
-    ("number", "analysis"),
+    ("seed", "number", "analysis"),
     [
-        pytest.param(6, "joint", id="steered plies at a joint"),
-        pytest.param(14, "static", id="rubber at a joint"),
+        pytest.param(9, 6, "joint", id="steered plies at a joint"),
+        pytest.param(9, 14, "static", id="rubber at a joint"),
+        pytest.param(11, 90, "modal", id="a heavy sleeve with a scarf"),
     ],
 )
-def test_no_check_disagrees(number, analysis):
-    verdicts = [check.verdict for check in shaftfe.run(alone(9, number), analysis).checks]
+def test_no_check_disagrees(seed, number, analysis):
+    verdicts = [check.verdict for check in shaftfe.run(alone(seed, number), analysis).checks]
     assert verdicts and "disagrees" not in verdicts
+
+
+@pytest.mark.parametrize(
+    ("seed", "number"),
+    [pytest.param(10, 34, id="a conical sleeve"), pytest.param(11, 61, id="a double lap with a thick bond")],
+)
+def test_the_ring_mode_of_a_bonded_shell_is_that_of_the_solid(seed, number):
+    shell, solid = (
+        shaftfe.run(with_values(alone(seed, number), {"mesh.model": model}), "modal").modal.first("ring")
+        for model in ("shell", "solid")
+    )
+    assert shell.frequency_Hz == pytest.approx(solid.frequency_Hz, rel=0.01)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("seed", "number"),
+    [
+        pytest.param(11, 78, id="a helix that the ends favour"),
+    ],
+)
+def test_a_shaft_that_was_off_the_solid_has_no_fault(seed, number):
+    assert examine(seed, number)["faults"] == []
 
 
 @pytest.mark.slow

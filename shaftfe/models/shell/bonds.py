@@ -10,7 +10,7 @@ from scipy import sparse
 from shaftfe.arrays import Array, Indices
 from shaftfe.case import Case
 from shaftfe.dofs import DOFS_PER_NODE
-from shaftfe.fem.forms import BatchedForm
+from shaftfe.fem.forms import BatchedForm, summed
 from shaftfe.fem.shell_basis import ShellBasis
 from shaftfe.fem.shell_forms import shell_mass
 from shaftfe.mesh.joint.shape import JointShape
@@ -19,10 +19,11 @@ from shaftfe.mesh.shell_mesh import Bond, ShellMesh
 
 @BatchedForm
 def _springs(basis: ShellBasis, w: Any) -> tuple[Array, Array]:
-    normal = basis.operators.axes[:, :, 2]
-    across = normal[..., :, None] * normal[..., None, :]
-    law = w.shear * (np.eye(3) - across) + w.peel * across
-    return basis.operators.motion[:, :, :3], law / w.thickness[..., None, None]
+    """On each cell's DOFs of the gap between the walls, and then on those of their mean motion."""
+    gap = basis.operators.axes @ basis.operators.motion[:, :, :3] / w.thickness[..., None, None]
+    shear = np.zeros_like(gap)
+    shear[:, :, :2] = basis.operators.strain[:, :, 6:]
+    return np.concatenate([gap, shear], axis=-1), w.thickness[..., None, None] * np.diag(w.moduli)
 
 
 def offset_link(
@@ -38,7 +39,9 @@ def offset_link(
 class BondLayer:
     """Both walls' motions are carried along their normals to the middle of the bond, and compared there.
 
-    A rigid motion therefore strains nothing. The layer is thin, so it cannot contract sideways in peel.
+    A rigid motion therefore strains nothing. A sheared wall's normal tilts against the bond's, so the bond's
+    shear strain is the gap over its thickness plus that of the walls. The layer is thin, so it cannot contract
+    sideways in peel.
     """
 
     def __init__(self, case: Case, mesh: ShellMesh, bond: Bond) -> None:
@@ -62,12 +65,11 @@ class BondLayer:
         self.shear, self.peel = self._adhesive.G12, E * (1 - nu) / ((1 + nu) * (1 - 2 * nu))
 
     def stiffness(self) -> sparse.csr_matrix:
-        gap = self._outer - self._inner
-        return (
-            gap.T
-            @ _springs.assemble(self.basis, shear=self.shear, peel=self.peel, thickness=self.thickness)
-            @ gap
-        )
+        basis, moduli = self.basis, (self.shear, self.shear, self.peel)
+        both = sparse.vstack([self._outer - self._inner, (self._outer + self._inner) / 2], format="csr")
+        dofs = np.hstack([basis.element_dofs.T, basis.N + basis.element_dofs.T])
+        matrices = _springs.local(basis, moduli=moduli, thickness=self.thickness)
+        return both.T @ summed(matrices, dofs, 2 * basis.N) @ both
 
     def inertia(self, tensor: Array) -> sparse.csr_matrix:
         mean = (self._outer + self._inner) / 2

@@ -80,6 +80,8 @@ def _parts(model: ShellAssembly, heat: float) -> list[ElasticPart]:
 class _TurningBond:
     """The springs of a `BondLayer`, whose direction of peel is the inner wall's director.
 
+    It leaves out the walls' own shear, which makes a double lap up to 2% softer against ring modes.
+
     With the gap g and that director d, the energy per area is (shear g . g + (peel - shear) (g . d)^2) / 2 t.
     """
 

@@ -55,17 +55,13 @@ class ShellErrors:
         solid, shell = self._theories(waves)
         scale = np.where(solid.n == 1, beam / longest, 1.0)
         shares = solid.torque_shares, shell.torque_shares
-        torques = [(scale * own)[:, 1:5].reshape(2, 2, 2).max(axis=2) for own in shares]
         forces = [(scale**2 * own.compression_shares)[:, 5:].max() for own in (solid, shell)]
-        # A long buckle is a mix of two waves. A short one does not feel the ends, and may undercut it.
-        long, may_govern = (
-            (torques[0] / torques[1]).mean(axis=1),
-            _ENDS * shares[1][:, 0] > torques[1].max(axis=1),
-        )
-        return {
-            "buckling torque": np.append(long, (shares[0] / shares[1])[may_govern, 0]),
-            "buckling force": forces[0] / forces[1],
-        }
+        # A long buckle of the wall is a mix of two waves, and so is a helix. A short one is a single wave.
+        # The ends raise each by its own factor, so any that comes near may govern.
+        exact, own = ((scale * each)[:, [[1, 3], [2, 4], [0, 0]]] for each in shares)
+        ratios, nearest = (exact / own).mean(axis=2), own.mean(axis=2)
+        may_govern = _ENDS * nearest >= nearest.max(axis=1, keepdims=True)
+        return {"buckling torque": ratios[may_govern], "buckling force": forces[0] / forces[1]}
 
     @cached_property
     def _vibration(self) -> dict[str, Array]:
