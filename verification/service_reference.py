@@ -159,7 +159,7 @@ def _force(job: Job) -> Found:
 def _reserve(margin: Margin) -> Found:
     """A lower bound says that it is one. It is no reference, just as a solid that misses short waves."""
     bound = ["short_waves"] * ("all around" in margin.location)
-    return Found({"factor": margin.reserve_factor or 0.0}, _causes(margin.warnings) + bound)
+    return Found({"factor": margin.reserve_factor or 0.0}, _causes(margin.warnings + margin.notes) + bound)
 
 
 def _solid_reserve(job: Job, index: int) -> Found:

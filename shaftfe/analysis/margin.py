@@ -61,6 +61,7 @@ class Margin:
     """The `factor` of each tube of such a line."""
     at_most: bool = False
     """Whether `reason` says that the true factor may be lower. It can then fail, but not pass."""
+    notes: tuple[Message, ...] = ()
 
     def __post_init__(self) -> None:
         if self.factor is not None:  # A NumPy number would make `passed` a NumPy truth value.

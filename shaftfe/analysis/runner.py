@@ -132,9 +132,11 @@ def solve(case: Case, only: Iterable[str] | str | None = None, progress: Progres
             mass, margins = shaft_mass(case), service_margins(job, asked)
             load_cases = solve_load_cases(job, asked)
             requirements = evaluate_requirements(job, results, skipped, margins)
-            tubes = tube_results(job, asked, [*margins, *(m for own in load_cases for m in own.margins)])
+            every = [*margins, *(m for own in load_cases for m in own.margins)]
+            tubes = tube_results(job, asked, every)
             bending = service_bending(job) if "static" in asked else None
             notes = (*_load_notes(job, margins), *driveline_notes(job, asked))
+            notes += tuple({text.code: text for margin in every for text in margin.notes}.values())
     except CaseError as error:
         raise CaseError(*error.faults, source=error.source or case.source) from error
     except MemoryError as error:

@@ -9,15 +9,20 @@ from dataclasses import replace
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.local_moments import LocalMoments, split_loads
 from shaftfe.analysis.margin import Margin
-from shaftfe.analysis.model_choice import choose_model, solid_instead
+from shaftfe.analysis.model_choice import choose_model, no_solid, solid_instead
 from shaftfe.analysis.ply_stresses import TubeStresses
 from shaftfe.analysis.refinement import Problem, Values, converge
 from shaftfe.analysis.shaft_results import Failure
 from shaftfe.analysis.static import SHELL_ACCURACY, STATIC, exact_stresses
 from shaftfe.analysis.tube_jobs import TubeJob, tube_jobs
 from shaftfe.case.load_state import LoadState
-from shaftfe.message import Text
+from shaftfe.message import Message, Text, note
 from shaftfe.models.model import Model, StressPoints
+
+_UNDERSTATED = (
+    "A reserve factor of the plies is on the safe side. In three-dimensional elasticity, and away from its "
+    'ends, this wall carries {spare:.1%} more. To solve the shaft so, set mesh.model = "solid".'
+)
 
 
 class _PlyReserve(Problem[Model, Failure | None]):
@@ -61,17 +66,22 @@ def _margin(job: Job, states: Sequence[LoadState], moments: LocalMoments, tube: 
     points = _in_tube(mesh.model.stress_points()[0], tube)
     if lacking := TubeStresses(points, job.case.static.criterion).without_strengths:
         return Margin("ply", None, reason=f"no strengths are given for {' and '.join(lacking)}")
+    notes: tuple[Message, ...] = ()
     if states[0].names == ("torque",) and not (moments or tube.number):
         result = job.result(STATIC, states[0])
         sides = [result.positive if state.torque > 0 else result.negative for state in states]
         failure = min(filter(None, sides), key=lambda side: side.torque_Nm, default=None)
         scale, error, coarse = 1 / abs(states[0].torque), result.mesh_error, result.warnings
+        notes = tuple(own for own in result.notes if own.code == "shell_strength_low")
     else:
         problem = _PlyReserve(states, moments, tube)
         found = converge(problem, mesh, job.case.mesh.tolerance)
         failure, scale, error, coarse = found.answer, 1.0, found.errors.get("reserve_factor"), found.warnings
         exact = problem.weakest(exact_stresses(job, found.model))
-        if failure and exact and exact.torque_Nm < (1 - SHELL_ACCURACY) * failure.torque_Nm:
+        spare = exact.torque_Nm / failure.torque_Nm - 1 if exact and failure and failure.torque_Nm else 0.0
+        if spare > SHELL_ACCURACY and not no_solid(job.source):
+            notes = (note("shell_reserve_low", _UNDERSTATED, spare=spare),)
+        if spare < -SHELL_ACCURACY:
             failure = exact
             if solid_instead(job):
                 found = converge(problem, job.solid(), job.case.mesh.tolerance)
@@ -79,7 +89,9 @@ def _margin(job: Job, states: Sequence[LoadState], moments: LocalMoments, tube: 
     if failure is None:
         return Margin("ply", None, reason="the joints leave the tube no free length")
     place = "" if failure.torque_Nm == math.inf else _location(job, failure)
-    return Margin("ply", scale * failure.torque_Nm, place, mesh_error=error, warnings=(*warnings, *coarse))
+    return Margin(
+        "ply", scale * failure.torque_Nm, place, mesh_error=error, warnings=(*warnings, *coarse), notes=notes
+    )
 
 
 def _location(job: Job, failure: Failure) -> Text:

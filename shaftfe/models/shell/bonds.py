@@ -40,8 +40,8 @@ class BondLayer:
     """Both walls' motions are carried along their normals to the middle of the bond, and compared there.
 
     A rigid motion therefore strains nothing. A sheared wall's normal tilts against the bond's, so the bond's
-    shear strain is the gap over its thickness plus that of the walls. The layer is thin, so it cannot contract
-    sideways in peel.
+    shear strain is the gap over its thickness plus that of the walls. The layer is thin, so it cannot
+    contract sideways in peel.
     """
 
     def __init__(self, case: Case, mesh: ShellMesh, bond: Bond) -> None:

@@ -79,6 +79,14 @@ class InfiniteSolid(Dispersion):
         )
         return self._against_stiffness(mass[0, 0])[..., -1] ** -0.5 / (2 * np.pi)
 
+    @property
+    def torsional_compliances(self) -> Array:
+        """For waves with n = 0: the twist under a torque of 2 pi for each length."""
+        motions = self._gradient[1, :, 0, 1]
+        weights = self._areas * self._laminate.densities[self._ply] * (self.radius + self._z)
+        load = weights @ motions / (weights @ (self.radius + self._z))
+        return np.sum((self._whitening @ load) ** 2, axis=-1)
+
     @cached_property
     def _whitening(self) -> Array:
         """The inverse of the Cholesky factor of each wave's stiffness."""

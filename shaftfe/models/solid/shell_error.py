@@ -68,7 +68,8 @@ class ShellErrors:
         beam, rings = self._beam, _listed_rings(self._rough, self._longest, self._modal)
         solid, shell = self._theories([(beam, 1), *rings, (3 * beam, 1), (beam, 0)])
         squares = (shell.frequencies**2).mean(axis=0) / (solid.frequencies**2).mean(axis=0)
-        return {"natural frequencies": squares**0.5, "torsional stiffness": squares[-1]}
+        twisted = solid.torsional_compliances[0, -1] / shell.torsional_compliances[0, -1]
+        return {"natural frequencies": squares**0.5, "torsional stiffness": twisted}
 
     def _weakest(self, loads: Array, half_waves: float) -> tuple[float, float]:
         """The p and n of the least load, among waves of which the tube holds so many halves or more."""
@@ -110,6 +111,10 @@ class _InfiniteShell:
         section[:6, :6], section[6:, 6:] = laminate.ABD(fraction), laminate.shear(fraction)
         self._whitening = np.linalg.inv(np.linalg.cholesky(_adjoint(B) @ section @ B))
         self._laminate, self._radius, self._x_slopes, self._y_slopes = laminate, radius, x_slopes, y_slopes
+
+    @property
+    def torsional_compliances(self) -> Array:
+        return np.sum(np.abs(self._whitening[..., 1]) ** 2, axis=-1) / self._radius**3
 
     @property
     def torque_shares(self) -> Array:
