@@ -18,6 +18,7 @@ from shaftfe.case import Case, MeshOptions, Supports, Tube
 from shaftfe.case.load_state import NO_LOADS
 from shaftfe.laminate import Laminate
 from shaftfe.message import Text
+from shaftfe.models.restraint import lateral_freedoms
 from shaftfe.models.short_waves import WallSize
 from shaftfe.models.sources.base import MeshSource
 
@@ -54,9 +55,10 @@ def buckling_doubt(job: Job, *, has_solid: bool) -> Text | None:
     source, results = job.source, [_TORQUE, *[_FORCE] * _is_compressed(job.case)]
     if doubt := _estimated(source, results, _BEYOND_DOUBT):
         return doubt
+    itself = has_solid and not any(lateral_freedoms(job.case))
     for result in results:
         for wall in _suspects(source, result):
-            if (error := abs(_measured(job, None if has_solid else wall, result))) > _MEASURED_ERROR:
+            if (error := abs(_measured(job, None if itself else wall, result))) > _MEASURED_ERROR:
                 return Text("the shell is {error:.1%} off in the {result}", error=error, result=result)
     return None
 
@@ -91,9 +93,9 @@ def _end_zone(laminate: Laminate) -> float:
 
 
 def _plain_tube(case: Case, wall: WallSize) -> Case:
-    """One wall alone, as long as the shaft. An end is clamped if the other is free."""
+    """One wall alone, as long as the shaft. If the shaft has a free end, it is a cantilever."""
     tube = Tube(length=case.longest_tube, mean_diameter=2 * min(wall.radii), plies=wall.laminate.plies)
-    ends: Any = tuple("clamped" if "free" in case.ends and kind != "free" else kind for kind in case.ends)
+    ends: Any = ("clamped", "free") if "free" in case.ends else case.ends
     return Case.model_construct(None, materials=case.materials, tube=(tube,), supports=Supports(ends=ends))
 
 
