@@ -158,7 +158,7 @@ def _force(job: Job) -> Found:
 
 def _reserve(margin: Margin) -> Found:
     """A lower bound says that it is one. It is no reference, just as a solid that misses short waves."""
-    bound = ["short_waves"] * ("all around" in margin.location)
+    bound = ["short_waves"] * margin.at_least
     return Found({"factor": margin.reserve_factor or 0.0}, _causes(margin.warnings + margin.notes) + bound)
 
 

@@ -15,8 +15,9 @@ from shaftfe.analysis.job import Job
 from shaftfe.analysis.knock_down import load_ratio, range_warnings
 from shaftfe.analysis.local_moments import LocalMoments
 from shaftfe.analysis.margin import Margin
-from shaftfe.analysis.model_choice import choose_model, model_name
+from shaftfe.analysis.model_choice import choose_model, model_name, solid_instead
 from shaftfe.analysis.refinement import Converged, converge
+from shaftfe.analysis.shell_theory import bending_error
 from shaftfe.analysis.slight_bending import slightly_bent
 from shaftfe.analysis.tube_jobs import tube_jobs
 from shaftfe.analytical.column_buckling import cardan_torque
@@ -25,6 +26,7 @@ from shaftfe.analytical.knock_down import nasa_factor
 from shaftfe.analytical.shaft import BeamShaft
 from shaftfe.case import Case
 from shaftfe.case.load_state import MECHANICAL, LoadName, LoadState
+from shaftfe.message import Message, warning
 from shaftfe.models.discretisation import Discretisation
 from shaftfe.models.model import Model
 from shaftfe.models.short_waves import Dispersion
@@ -32,6 +34,12 @@ from shaftfe.models.solid.infinite import InfiniteSolid
 
 _BY_NASA = "the wall, with the knock-down factors of NASA SP-8007"
 _ALL_AROUND = ", with the bending's peak stress taken all around"
+_THICK_WHEN_BENT = (
+    "The reserve factor on buckling may be about {error:.1%} off, because the bending buckles the wall in "
+    "waves that are too short for shell theory."
+)
+_SUSPECT = 0.015
+"""The estimate of the shell's error from which a bent wall is solved as a solid."""
 _STRAIN_LIMIT = 0.05
 """If tension keeps the wall stable up to this axial strain, its buckling load is taken to have no bound."""
 
@@ -102,7 +110,7 @@ def _linear(
     job: Job, states: Sequence[LoadState], straight: float | None = None, column: bool = False
 ) -> Margin:
     """`straight` is the factor without the bending. As a `column`, it is the beam that buckles."""
-    loads, tolerance, waves = states[0], job.case.mesh.tolerance, job.source.short_waves
+    loads = states[0]
     if not loads.only(*MECHANICAL) or (not loads.only("torque", "bending_moment") and loads.axial_force > 0):
         return Margin("buckling", math.inf)
     mesh, warnings = (
@@ -117,22 +125,49 @@ def _linear(
             "buckling", mode.load / abs(loads.torque), _location(mode.waves), mesh_error=mode.mesh_error
         )
     found = _on_one_sector(job, states, straight) if loads.bending_moment else None
-    if not found and (reason := held_by_tension(job, states, mesh)):
+    if found:
+        return _margin(found, warnings)
+    if reason := held_by_tension(job, states, mesh):
         return Margin("buckling", math.inf, reason=reason)
-    problem = Together(waves, states, straight, tension_ceiling(job, loads))
-    found = found or converge(problem, mesh, tolerance)
-    mode, error = found.answer[FACTOR], found.errors.get(FACTOR)
-    warnings = (*warnings, *found.warnings)
-    location = _location(mode.waves)
+    return _solved(job, states, mesh, straight, warnings)
+
+
+def _solved(
+    job: Job,
+    states: Sequence[LoadState],
+    mesh: Discretisation[Model],
+    straight: float | None,
+    warnings: tuple[Message, ...],
+) -> Margin:
+    """Where the bending governs, the solid takes over from a shell that is inaccurate in its short waves."""
+    problem = Together(job.source.short_waves, states, straight, tension_ceiling(job, states[0]))
+    found = converge(problem, mesh, job.case.mesh.tolerance)
+    margin, kind = _margin(found, warnings), states[0].bending_moment and found.model.buckling_when_bent
+    if kind == "coupled harmonics" and not problem.is_coupled:
+        return replace(margin, location=margin.location + _ALL_AROUND, at_least=True)
+    loss = 1 - found.values[FACTOR] / (straight or math.inf) if kind else 0.0
+    if loss > 0.1:
+        margin = replace(margin, location="the wall, on the side that the bending compresses")
     if (
-        loads.bending_moment
-        and found.model.buckling_when_bent == "coupled harmonics"
-        and not problem.is_coupled
+        kind != "whole mesh"
+        or warnings
+        or (error := min(2 * loss, 1) * bending_error(job.source)) <= _SUSPECT
     ):
-        location += _ALL_AROUND
-    elif straight and mode.load < 0.9 * straight:
-        location = "the wall, on the side that the bending compresses"
-    return Margin("buckling", mode.load, location, mesh_error=error, warnings=warnings)
+        return margin
+    if (
+        solid_instead(job)
+        and not (exact := _solved(job, states, job.solid(grouped=True), straight, ())).at_least
+    ):
+        return exact
+    doubt = warning("thick_wall", _THICK_WHEN_BENT, error=error)
+    return replace(margin, warnings=(*margin.warnings, doubt))
+
+
+def _margin(found: Converged[Model, Modes], warnings: tuple[Message, ...]) -> Margin:
+    mode, error = found.answer[FACTOR], found.errors.get(FACTOR)
+    return Margin(
+        "buckling", mode.load, _location(mode.waves), mesh_error=error, warnings=(*warnings, *found.warnings)
+    )
 
 
 def _on_one_sector(

@@ -61,6 +61,8 @@ class Margin:
     """The `factor` of each tube of such a line."""
     at_most: bool = False
     """Whether `reason` says that the true factor may be lower. It can then fail, but not pass."""
+    at_least: bool = False
+    """Whether it is only a lower bound, as its `location` says."""
     notes: tuple[Message, ...] = ()
 
     def __post_init__(self) -> None:

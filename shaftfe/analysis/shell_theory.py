@@ -33,6 +33,9 @@ _STIFFENS, _SOFTENS, _FREE_END = 2.0, 0.5, 3.0
 """The ends may raise, or lower, the shell's buckling load by so many times their zone's share of the length.
 A free end counts more, since the buckle peaks there. All three were found on random walls: see solid.md."""
 
+_FREE_EDGE = 0.3
+"""A bent tube may buckle at a free edge. That adds about this many times its zone over the radius."""
+
 _MEASURED_ERROR = 0.018
 """It leaves room for the mesh error of the solid that measures."""
 
@@ -61,6 +64,16 @@ def buckling_doubt(job: Job, *, has_solid: bool) -> Text | None:
             if (error := abs(_measured(job, None if itself else wall, result))) > _MEASURED_ERROR:
                 return Text("the shell is {error:.1%} off in the {result}", error=error, result=result)
     return None
+
+
+def bending_error(source: MeshSource) -> float:
+    """About how far off the shell's buckling moment is. Of the ends, only a free one adds to it."""
+    edge = _FREE_EDGE * ("free" in source.case.ends)
+    errors = (
+        abs(own.under_bending) + edge * _end_zone(wall.laminate) / min(wall.radii)
+        for wall, own in source.shell_errors
+    )
+    return max(errors, default=0.0)
 
 
 def _estimated(source: MeshSource, results: Sequence[str], limit: float = THEORY_ERROR) -> Text | None:

@@ -73,12 +73,15 @@ class Dispersion:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(work > 0, (self.stiffness - self._work(preload)) / work, np.inf)
 
+    @property
+    def is_short(self) -> Array:
+        """Which waves are no longer than they are wide."""
+        return np.abs(self.p) * self.radius >= np.maximum(self.n, 1)
+
     def wall_moment(self) -> float:
-        """The bending moment at which the compressed side buckles in short waves, about as long as wide."""
-        short = np.abs(self.p) * self.radius >= np.maximum(self.n, 1)
-        return float(
-            np.min(self.factors(LoadState(bending_moment=1.0), NO_LOADS), where=short, initial=np.inf)
-        )
+        """The bending moment at which the compressed side buckles in short waves."""
+        moments = self.factors(LoadState(bending_moment=1.0), NO_LOADS)
+        return float(np.min(moments, where=self.is_short, initial=np.inf))
 
     def _work(self, loads: LoadState) -> Array:
         compression = (2 * loads.bending_moment / self.radius - loads.axial_force) / (2 * np.pi * self.radius)

@@ -64,6 +64,15 @@ class ShellErrors:
         return {"buckling torque": ratios[may_govern], "buckling force": forces[0] / forces[1]}
 
     @cached_property
+    def under_bending(self) -> float:
+        """Of the buckling moment. The compressed side buckles in short waves, or in rings."""
+        rough = self._rough
+        crushed = np.where(rough.is_short, rough.factors(LoadState(axial_force=-1.0), NO_LOADS), np.inf)
+        waves = [self._weakest(own, 1.0) for own in (crushed, np.where(rough.n == 0, crushed, np.inf))]
+        solid, shell = (own.compression_shares.max(axis=0) for own in self._theories(waves))
+        return float(max((solid / shell - 1)[_ENDS * shell >= shell.max()], key=abs))
+
+    @cached_property
     def _vibration(self) -> dict[str, Array]:
         beam, rings = self._beam, _listed_rings(self._rough, self._longest, self._modal)
         solid, shell = self._theories([(beam, 1), *rings, (3 * beam, 1), (beam, 0)])
