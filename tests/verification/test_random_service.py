@@ -46,6 +46,7 @@ def test_the_ring_mode_of_a_bonded_shell_is_that_of_the_solid(seed, number):
         pytest.param(11, 189, id="a bent shaft that can swing"),
         pytest.param(11, 187, id="a thick wall that bending buckles"),
         pytest.param(11, 52, id="a free edge that bending buckles"),
+        pytest.param(11, 255, id="a ring mode that is lowest in a short wave"),
     ],
 )
 def test_a_shaft_that_was_off_the_solid_has_no_fault(seed, number):

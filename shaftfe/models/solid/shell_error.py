@@ -75,10 +75,14 @@ class ShellErrors:
     @cached_property
     def _vibration(self) -> dict[str, Array]:
         beam, rings = self._beam, _listed_rings(self._rough, self._longest, self._modal)
-        solid, shell = self._theories([(beam, 1), *rings, (3 * beam, 1), (beam, 0)])
-        squares = (shell.frequencies**2).mean(axis=0) / (solid.frequencies**2).mean(axis=0)
-        twisted = solid.torsional_compliances[0, -1] / shell.torsional_compliances[0, -1]
-        return {"natural frequencies": squares**0.5, "torsional stiffness": twisted}
+        valley = _valley(self._rough, *rings[0])
+        solid, shell = self._theories([*valley, (beam, 1), *rings, (3 * beam, 1), (beam, 0)])
+        ratios = np.sqrt((shell.frequencies**2).mean(axis=0) / (solid.frequencies**2).mean(axis=0))
+        lowest = shell.frequencies[:, : len(valley)].min() / solid.frequencies[:, : len(valley)].min()
+        return {
+            "natural frequencies": np.append(ratios[len(valley) :], lowest),
+            "torsional stiffness": solid.torsional_compliances[0, -1] / shell.torsional_compliances[0, -1],
+        }
 
     def _weakest(self, loads: Array, half_waves: float) -> tuple[float, float]:
         """The p and n of the least load, among waves of which the tube holds so many halves or more."""
@@ -100,8 +104,15 @@ def _listed_rings(rough: Dispersion, longest: float, modal: ModalOptions) -> lis
     table = rough.frequency()[rows]
     count = max(modal.modes - 2, int((table < (modal.up_to or 0.0)).sum()), 1)
     lowest = np.argsort(table, axis=None)[: min(count, int(np.isfinite(table).sum()))]
-    row, column = np.unravel_index(np.union1d(lowest[:1], lowest[-5:]), table.shape)
+    row, column = np.unravel_index(np.append(lowest[0], lowest[1:][-5:]), table.shape)
     return list(zip(rough.p[rows[row], 0], rough.n[0, column], strict=True))
+
+
+def _valley(rough: Dispersion, p: float, n: float) -> list[tuple[float, float]]:
+    """From a ring mode's wave to the shortest of nearly its frequency. Any of them may be the lowest."""
+    along, own = rough.p[:, 0], rough.frequency()[:, rough.n[0] == n][:, 0]
+    near = own <= 1.05 * own[np.abs(along - p).argmin()]
+    return [(each, n) for each in np.linspace(p, max(np.abs(along[near]).max(), p), 4)]
 
 
 class _InfiniteShell:
