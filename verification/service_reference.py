@@ -32,7 +32,7 @@ COARSE, FINE = (4, 3), (7, 8)
 """The degree along the shaft, and the layers that plies share in eigenproblems. The default has 5 and 6."""
 SCREEN = 0.01
 _CAUSES = {"thick_wall", "thick_sleeve", "mesh_error", "short_waves", "fibres_kink", "beam_instead"}
-_CAUSES |= {"shell_force", "shell_strength", "shell_strength_low", "shell_reserve_low"}
+_CAUSES |= {"shell_force", "shell_strength", "shell_strength_low", "shell_reserve_low", "large_bending"}
 
 Values = dict[str, float]
 
@@ -63,7 +63,7 @@ def compare(results: Results, *, thorough: bool) -> dict[str, Compared]:
         for size in {"shell": (COARSE, FINE), "solid": (FINE,) * thorough}.get(model, ()):
             with _solid_of(*size):
                 exact = solve(jobs[size])
-            if "short_waves" in exact.causes:  # No affordable solid shows them.
+            if {"short_waves", "large_bending"} & {*exact.causes} - {*ours.causes}:  # It is no reference.
                 break
             errors = _errors(ours.values, exact.values)
             compared[name] = Compared(model, size == FINE, errors, ours.causes)

@@ -10,15 +10,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from shaftfe.analysis.buckling import BUCKLING
-from shaftfe.analysis.buckling_search import FACTOR, Modes, Together
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.knock_down import load_ratio, range_warnings
+from shaftfe.analysis.linear_margin import linear_margin
 from shaftfe.analysis.local_moments import LocalMoments
 from shaftfe.analysis.margin import Margin
-from shaftfe.analysis.model_choice import choose_model, model_name, solid_instead
-from shaftfe.analysis.refinement import Converged, converge
-from shaftfe.analysis.shell_theory import bending_error
-from shaftfe.analysis.slight_bending import slightly_bent
+from shaftfe.analysis.model_choice import model_name
 from shaftfe.analysis.tube_jobs import tube_jobs
 from shaftfe.analytical.column_buckling import cardan_torque
 from shaftfe.analytical.flattening import flattening_moment
@@ -26,22 +23,10 @@ from shaftfe.analytical.knock_down import nasa_factor
 from shaftfe.analytical.shaft import BeamShaft
 from shaftfe.case import Case
 from shaftfe.case.load_state import MECHANICAL, LoadName, LoadState
-from shaftfe.message import Message, warning
-from shaftfe.models.discretisation import Discretisation
-from shaftfe.models.model import Model
 from shaftfe.models.short_waves import Dispersion
 from shaftfe.models.solid.infinite import InfiniteSolid
 
 _BY_NASA = "the wall, with the knock-down factors of NASA SP-8007"
-_ALL_AROUND = ", with the bending's peak stress taken all around"
-_THICK_WHEN_BENT = (
-    "The reserve factor on buckling may be about {error:.1%} off, because the bending buckles the wall in "
-    "waves that are too short for shell theory."
-)
-_SUSPECT = 0.015
-"""The estimate of the shell's error from which a bent wall is solved as a solid."""
-_STRAIN_LIMIT = 0.05
-"""If tension keeps the wall stable up to this axial strain, its buckling load is taken to have no bound."""
 
 
 def flattens(job: Job, loads: LoadState) -> bool:
@@ -58,7 +43,7 @@ def buckling_margins(job: Job, states: Sequence[LoadState], moments: LocalMoment
         margins += [replace(margin, tube=tube.number) for margin in own]
     if job.case.cuts:
         straight = [state.without("speed", "bending_moment") for state in states]
-        margins.append(_own_factor(job, _linear(job, straight, column=True)))
+        margins.append(_own_factor(job, linear_margin(job, straight, column=True)))
     return margins
 
 
@@ -68,7 +53,7 @@ def _of_tube(job: Job, states: tuple[LoadState, ...], growing: float, held: floa
     def linear(left_out: tuple[LoadName, ...], straight: float | None = None) -> tuple[Margin, Margin]:
         """Of the perfect tube, and with the knock-down."""
         own = tuple(state.without(*left_out) for state in states)
-        perfect = job.shared((_linear, own), lambda: _linear(job, own, straight))
+        perfect = job.shared((linear_margin, own), lambda: linear_margin(job, own, straight))
         return perfect, _knocked_down(job, own, perfect)
 
     perfect, straight = linear(("speed", "bending_moment"))
@@ -106,108 +91,6 @@ def cardan_helix(case: Case, loads: LoadState) -> Margin | None:
     )
 
 
-def _linear(
-    job: Job, states: Sequence[LoadState], straight: float | None = None, column: bool = False
-) -> Margin:
-    """`straight` is the factor without the bending. As a `column`, it is the beam that buckles."""
-    loads = states[0]
-    if not loads.only(*MECHANICAL) or (not loads.only("torque", "bending_moment") and loads.axial_force > 0):
-        return Margin("buckling", math.inf)
-    mesh, warnings = (
-        (job.beam(), ()) if column else choose_model(job, buckling=True, whole=bool(loads.bending_moment))
-    )
-    solved = not column and loads == job.loads.only(*BUCKLING.loads)
-    if solved and loads.without("temperature_change").names == ("torque",):
-        result = job.result(BUCKLING)
-        sides = [result.positive if state.torque > 0 else result.negative for state in states]
-        mode = min(sides, key=lambda side: side.load)
-        return Margin(
-            "buckling", mode.load / abs(loads.torque), _location(mode.waves), mesh_error=mode.mesh_error
-        )
-    found = _on_one_sector(job, states, straight) if loads.bending_moment else None
-    if found:
-        return _margin(found, warnings)
-    if reason := held_by_tension(job, states, mesh):
-        return Margin("buckling", math.inf, reason=reason)
-    return _solved(job, states, mesh, straight, warnings)
-
-
-def _solved(
-    job: Job,
-    states: Sequence[LoadState],
-    mesh: Discretisation[Model],
-    straight: float | None,
-    warnings: tuple[Message, ...],
-) -> Margin:
-    """Where the bending governs, the solid takes over from a shell that is inaccurate in its short waves."""
-    problem = Together(job.source.short_waves, states, straight, tension_ceiling(job, states[0]))
-    found = converge(problem, mesh, job.case.mesh.tolerance)
-    margin, kind = _margin(found, warnings), states[0].bending_moment and found.model.buckling_when_bent
-    if kind == "coupled harmonics" and not problem.is_coupled:
-        return replace(margin, location=margin.location + _ALL_AROUND, at_least=True)
-    loss = 1 - found.values[FACTOR] / (straight or math.inf) if kind else 0.0
-    if loss > 0.1:
-        margin = replace(margin, location="the wall, on the side that the bending compresses")
-    if (
-        kind != "whole mesh"
-        or warnings
-        or (error := min(2 * loss, 1) * bending_error(job.source)) <= _SUSPECT
-    ):
-        return margin
-    if (
-        solid_instead(job)
-        and not (exact := _solved(job, states, job.solid(grouped=True), straight, ())).at_least
-    ):
-        return exact
-    doubt = warning("thick_wall", _THICK_WHEN_BENT, error=error)
-    return replace(margin, warnings=(*margin.warnings, doubt))
-
-
-def _margin(found: Converged[Model, Modes], warnings: tuple[Message, ...]) -> Margin:
-    mode, error = found.answer[FACTOR], found.errors.get(FACTOR)
-    return Margin(
-        "buckling", mode.load, _location(mode.waves), mesh_error=error, warnings=(*warnings, *found.warnings)
-    )
-
-
-def _on_one_sector(
-    job: Job, states: Sequence[LoadState], guess: float | None
-) -> Converged[Model, Modes] | None:
-    """The factor on loads with a bending moment, if that is too slight to need the whole shell."""
-    waves, tolerance, mesh = (
-        job.source.short_waves,
-        job.case.mesh.tolerance,
-        choose_model(job, buckling=True)[0],
-    )
-    if model_name(job, buckling=True) != "shell" or not (states[0].torque or states[0].axial_force < 0):
-        return None
-    straight = [state.without("bending_moment") for state in states]
-    if not mesh.model.separates_waves or held_by_tension(job, straight, mesh):
-        return None
-    found = converge(Together(waves, straight, guess, tension_ceiling(job, states[0])), mesh, tolerance)
-    return slightly_bent(Together(waves, states), found, tolerance)
-
-
-def held_by_tension(job: Job, states: Sequence[LoadState], mesh: Discretisation[Model]) -> str | None:
-    """Why no multiple of the loads buckles the shaft, if their tension sees to that."""
-    limit = _strain_limit(job, states[0])
-    if not (limit and Together(job.source.short_waves, states).is_stable(mesh.model, limit)):
-        return None
-    return f"the tension keeps the shaft from buckling, up to a strain of {_STRAIN_LIMIT:.0%}"
-
-
-def _strain_limit(job: Job, loads: LoadState) -> float | None:
-    """The factor on the loads at which their tension reaches the limit of strain, if they have any."""
-    stiffness = min(2 * math.pi * min(wall.radii) * wall.laminate.ABD()[0, 0] for wall in job.source.walls)
-    return _STRAIN_LIMIT * stiffness / loads.axial_force if loads.axial_force > 0 else None
-
-
-def tension_ceiling(job: Job, loads: LoadState) -> float | None:
-    """The shaft is known to buckle below the limit of strain. This leaves room for another mesh."""
-    limit = _strain_limit(job, loads)
-    return limit and 2 * limit
-
-
 def _own_factor(job: Job, linear: Margin) -> Margin:
     chosen = job.case.buckling.knock_down
     return (
@@ -231,12 +114,6 @@ def _knocked_down(job: Job, states: Sequence[LoadState], linear: Margin) -> Marg
     return replace(
         linear, factor=1 / ratio, location=_BY_NASA, reason="", warnings=(*linear.warnings, *warnings)
     )
-
-
-def _location(waves: int | None) -> str:
-    if waves == 1:
-        return "the whole shaft, as a column"
-    return f"the wall, with {waves} circumferential waves" if waves else "the wall, in short rings"
 
 
 def flattening_margin(job: Job, loads: LoadState, straight: Margin) -> Margin:

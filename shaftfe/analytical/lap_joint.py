@@ -131,9 +131,9 @@ class LapJoint:
         return Estimate(STIFFNESS, 1 / twist, self.shear_lag_range("torsion", 2))
 
     def transfer_length(self) -> Estimate:
-        """`transfer_length` of the shear in torsion, m, which sets the useful overlap."""
+        """`transfer_length` of the shear in torsion, m, which sets the useful overlap. Two bonds add up."""
         shear = self.shear("torsion", soft_adherends=True)
-        value = transfer_length(self.s, shear[:, shear.max(axis=0).argmax()])
+        value = transfer_length(self.s, shear.sum(axis=1))
         return Estimate(PEAK["torsion"], value, self.shear_lag_range("torsion", 1), unsafe_when="never")
 
     def uniform_torsion(self) -> tuple[float, float, float, list[float]]:

@@ -17,6 +17,7 @@ def alone(seed, number):
         pytest.param(9, 6, "joint", id="steered plies at a joint"),
         pytest.param(9, 14, "static", id="rubber at a joint"),
         pytest.param(11, 90, "modal", id="a heavy sleeve with a scarf"),
+        pytest.param(11, 456, "joint", id="a double lap on an unsymmetric wall"),
     ],
 )
 def test_no_check_disagrees(seed, number, analysis):
@@ -47,6 +48,7 @@ def test_the_ring_mode_of_a_bonded_shell_is_that_of_the_solid(seed, number):
         pytest.param(11, 187, id="a thick wall that bending buckles"),
         pytest.param(11, 52, id="a free edge that bending buckles"),
         pytest.param(11, 255, id="a ring mode that is lowest in a short wave"),
+        pytest.param(11, 399, id="a slender shaft that linear theory tips over"),
     ],
 )
 def test_a_shaft_that_was_off_the_solid_has_no_fault(seed, number):

@@ -6,12 +6,12 @@ import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from shaftfe.analysis.buckling_margins import tension_ceiling
 from shaftfe.analysis.buckling_search import FACTOR, Growing
 from shaftfe.analysis.collapse.problem import Collapse, Loading
 from shaftfe.analysis.collapse.results import CollapsePath
 from shaftfe.analysis.collapse.shapes import ImperfectionShape
 from shaftfe.analysis.job import Job
+from shaftfe.analysis.linear_margin import tension_ceiling
 from shaftfe.analysis.refinement import Converged, converge
 from shaftfe.analysis.result import MeshLevel
 from shaftfe.analysis.shaft_results import BucklingMode

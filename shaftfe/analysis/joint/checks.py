@@ -52,8 +52,9 @@ def _pairs(lap: LapJoint, solved: Solved) -> Iterator[tuple[str, str, Estimate, 
     if lap.shape.joint.section == "round":
         stiffness = solved.solid.torsional_stiffness
         yield "torsional_stiffness_Nm_per_rad", "Joint stiffness", lap.stiffness(), stiffness
-        line = solved.bonds[int(np.argmax(twisted))]
-        length = transfer_length(line.s, line.unit[TORQUE, :, 0, HOOP_SHEAR])
+        s = solved.bonds[0].s
+        shears = [np.interp(s, line.s, line.unit[TORQUE, :, 0, HOOP_SHEAR]) for line in solved.bonds]
+        length = transfer_length(s, np.abs(shears).sum(axis=0))
         yield "torsion.transfer_length_m", "Load transfer length", lap.transfer_length(), length
     if strength := lap.adhesive.shear_strength:
         yield (

@@ -6,10 +6,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from shaftfe.analysis.buckling_margins import cardan_helix, held_by_tension
+from shaftfe.analysis.buckling_margins import cardan_helix
 from shaftfe.analysis.collapse import named_loading, shell_warnings
 from shaftfe.analysis.collapse.results import LIMITS
 from shaftfe.analysis.job import Job
+from shaftfe.analysis.linear_margin import held_by_tension
 from shaftfe.analysis.local_moments import LocalMoments
 from shaftfe.analysis.margin import Margin
 from shaftfe.analysis.margins.ply import ply_margins

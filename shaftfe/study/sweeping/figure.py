@@ -24,7 +24,7 @@ from shaftfe.study.variables import Axis, shown_as
 
 _MOST_POINTS = (2000, 200)
 """Along an axis, for curves and for a map. Longer axes are thinned, so that memory stays flat."""
-_MOST_PANELS, _MOST_LABELS, _MOST_MARKERS = 8, 30, 60
+_MOST_PANELS, _MOST_LABELS, _MOST_MARKERS, _MOST_TICKS = 8, 30, 60, 6
 _NOTICEABLE = 0.002
 _STYLES = ("-", "--", ":", "-.")
 
@@ -154,10 +154,13 @@ def _mark(axis: Any, scale: Scale, rotation: int = 0) -> None:
     if scale.names and len(scale.names) <= _MOST_LABELS:
         long = sum(map(len, scale.names)) > 36
         axis.set_ticks(scale.positions, scale.names, rotation=rotation * long)
+        axis.axes.margins(**{axis.axis_name: 0.5 / len(scale.names)})
     elif scale.names:
         axis.set_label_text(f"{scale.label} (entry number)")
     elif _grows_by_ratios(scale.positions):
         getattr(axis.axes, f"set_{axis.axis_name}scale")("log")
+    else:
+        axis.get_major_locator().set_params(nbins=6)
 
 
 def _curves(axes: Any, scales: list[Scale], panel: Panel, fails: Any) -> None:
@@ -192,6 +195,9 @@ def _map(axes: Any, scales: list[Scale], panel: Panel, fails: Any) -> None:
         hatching = axes.contourf(*corners, levels=[0.5, 1.5], colors="none", hatches=["///"])
         hatching.set(edgecolor=(1, 1, 1, 0.6), linewidth=0)
     _mark(axes.yaxis, scales[1])
+    for axis, scale in zip((axes.xaxis, axes.yaxis), scales, strict=True):
+        if not scale.names and len(scale.positions) <= _MOST_TICKS and not _grows_by_ratios(scale.positions):
+            axis.set_ticks(scale.positions)  # The cells reach beyond the values, even to negative lengths.
 
 
 def _edges(centres: Array) -> Array:
