@@ -79,9 +79,10 @@ def bending_error(source: MeshSource) -> float:
 def _estimated(source: MeshSource, results: Sequence[str], limit: float = THEORY_ERROR) -> Text | None:
     length = source.case.longest_tube
     errors = [
-        (max(own[result] + wall.laminate.thickness / length, -own[result]), result, wall.name)
+        (max(high + wall.laminate.thickness / length, -low), result, wall.name)
         for wall, own in source.shell_errors
         for result in results
+        for low, high in [own[result]]
     ]
     error, result, name = max(errors, default=(0.0, "", ""))
     if error <= limit:
@@ -94,8 +95,8 @@ def _suspects(source: MeshSource, result: str) -> list[WallSize]:
     """The walls on which the ends may take the error beyond its limit."""
     weight, walls = (_FREE_END if "free" in source.case.ends else 1) / source.case.longest_tube, []
     for wall, errors in source.shell_errors:
-        ends = weight * _end_zone(wall.laminate)
-        if max(_STIFFENS * ends + errors[result], _SOFTENS * ends - errors[result]) > THEORY_ERROR:
+        ends, (low, high) = weight * _end_zone(wall.laminate), errors[result]
+        if max(_STIFFENS * ends + high, _SOFTENS * ends - low) > THEORY_ERROR:
             walls.append(wall)
     return walls
 

@@ -26,8 +26,9 @@ from shaftfe.models.restraint import anchor_end
 
 _STIFFNESS = "torsional_stiffness_Nm_per_rad"
 
-SHELL_ACCURACY = 0.02
-"""The shell has the strains through a wall only roughly. Its strength may be this much above elasticity's."""
+SHELL_ACCURACY = 0.018
+"""The shell has the strains through a wall only roughly. Its strength may be this far from that of an
+infinitely long tube in elasticity, which leaves room for the ends within 2%."""
 _OVERSTATED = "Three-dimensional elasticity puts this wall's failure torque {excess:.1%} below the shell's, "
 _UNDERSTATED = (
     "The failure torque is on the safe side. In three-dimensional elasticity, and away from its ends, this "

@@ -23,12 +23,13 @@ from shaftfe.version import __version__
 
 _NO_VERDICT = Paragraph("None is given, because the case has no load case and no requirement.")
 _GENERAL_LIMITS = (
-    "Materials are linear and elastic, displacements are small, and the shaft has exactly its nominal shape. "
-    "No safety factor or knock-down is applied beyond those of the load cases and the requirements. "
-    "Strength is the first failure of a ply, or the first yield of a metal. Later damage, impact, creep, "
-    "swelling and flaws of manufacture are not modelled. "
-    "The results are no better than the material data. Confirm a design by test."
+    "Materials are linear and elastic, and strength is the first failure of a ply or the first yield of a "
+    "metal{ultimate}. Displacements are small, and the shaft has exactly its nominal shape{collapse}. No "
+    "safety factor or knock-down is applied beyond those that the case gives. Impact, creep, swelling and "
+    "flaws of manufacture are not modelled. The results are no better than the material data. Confirm a "
+    "design by test."
 )
+_EXCEPTIONS = {"ultimate": ", except in the ultimate strength", "collapse": ", except in the collapse"}
 
 
 def sections(solution: Solution, units: Units) -> list[PageSection]:
@@ -82,14 +83,19 @@ def _basis(solution: Solution, units: Units) -> PageSection:
         facts.append(("Cross-checks", sentence(evidence.tally(solution.checks))))
     every = (margin for found in margins.load_sets(solution) for margin in found.margins)
     if errors := [margin.mesh_error for margin in every if margin.mesh_error is not None]:
-        facts.append(("Mesh error", f"At most {units.show(max(errors), 'percent')} on a reserve factor."))
+        facts.append(
+            ("Mesh error", f"At most {units.show(max(*errors, 1e-4), 'percent')} on a reserve factor.")
+        )
     absent = {
         "for want of data": list(solution.skipped),
         "not asked for": [name for name in ANALYSES if name not in (*solution.results, *solution.skipped)],
     }
     if texts := [f"{', '.join(names)} ({why})" for why, names in absent.items() if names]:
         facts.append(("Not analysed", f"{'; '.join(texts)}."))
-    return PageSection("Basis and limits", details=[Facts(facts), Paragraph(_GENERAL_LIMITS)])
+    limits = _GENERAL_LIMITS.format(
+        **{name: text * (name in solution.results) for name, text in _EXCEPTIONS.items()}
+    )
+    return PageSection("Basis and limits", details=[Facts(facts), Paragraph(limits)])
 
 
 def _assumptions(solution: Solution, units: Units) -> PageSection:

@@ -18,6 +18,7 @@ def alone(seed, number):
         pytest.param(9, 14, "static", id="rubber at a joint"),
         pytest.param(11, 90, "modal", id="a heavy sleeve with a scarf"),
         pytest.param(11, 456, "joint", id="a double lap on an unsymmetric wall"),
+        pytest.param(11, 651, "joint", id="a scarf on a wall that is soft in shear"),
     ],
 )
 def test_no_check_disagrees(seed, number, analysis):
@@ -49,6 +50,9 @@ def test_the_ring_mode_of_a_bonded_shell_is_that_of_the_solid(seed, number):
         pytest.param(11, 52, id="a free edge that bending buckles"),
         pytest.param(11, 255, id="a ring mode that is lowest in a short wave"),
         pytest.param(11, 399, id="a slender shaft that linear theory tips over"),
+        pytest.param(11, 563, id="a joint's reserve factor that needs a third mesh"),
+        pytest.param(11, 587, id="a strength that the ends take beyond 2%"),
+        pytest.param(11, 601, id="waves that err on both sides"),
     ],
 )
 def test_a_shaft_that_was_off_the_solid_has_no_fault(seed, number):

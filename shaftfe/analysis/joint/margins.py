@@ -9,7 +9,7 @@ from functools import partial
 
 from shaftfe.analysis.job import Job
 from shaftfe.analysis.joint.advice import MESH_ERROR_LIMIT, NEEDED_STRENGTHS
-from shaftfe.analysis.joint.refinement import Solved, solved_meshes
+from shaftfe.analysis.joint.refinement import Solved, finer_meshes, solved_meshes
 from shaftfe.analysis.joint.results import JOINT_PARTS, Limit
 from shaftfe.analysis.joint.strength import averaging_range, first_failure
 from shaftfe.analysis.local_moments import LocalMoments, split_loads
@@ -17,6 +17,9 @@ from shaftfe.analysis.margin import Margin
 from shaftfe.analysis.tube_jobs import TubeJob, tube_jobs
 from shaftfe.case.load_state import LoadState
 from shaftfe.message import Text, warning
+
+_SETTLED = 0.02
+"""The change of a reserve factor between two meshes that needs no third."""
 
 _Split = tuple[LoadState, LoadState]
 """The loads that grow, and those that are held."""
@@ -39,15 +42,24 @@ def _of_tube(tube: TubeJob, states: Sequence[LoadState], moments: LocalMoments) 
     for end in job.case.joints:
         growing, held = (float(f"{moment:.9g}") for moment in moments.in_joint(tube.segments, end))
         whole = replace(states[0], bending_moment=states[0].bending_moment + growing + held)
-        coarse, fine = solved_meshes(job, end, whole)[-2:]
+        fine = solved_meshes(job, end, whole)[-1]
         if (key := (fine.solid, round(growing, 6), round(held, 6))) in seen:
             continue
         seen.add(key)
         tried = tuple(pair for state in states for pair in split_loads(state, growing, held))
         for part in JOINT_PARTS:
-            evaluate = partial(_margin, job, end, part, coarse, fine, tried)
+            evaluate = partial(_refined, job, end, part, whole, tried)
             margins[part].append(job.shared((_margin, end, part, tried), evaluate))
     return [min(own, key=lambda m: -1.0 if m.factor is None else m.factor) for own in margins.values() if own]
+
+
+def _refined(job: Job, end: str, part: str, loads: LoadState, states: Sequence[_Split]) -> Margin:
+    """The meshes are refined for the bond's stresses. A factor that has not settled on them takes a finer."""
+    for coarse, fine in finer_meshes(job, end, loads):
+        margin = _margin(job, end, part, coarse, fine, states)
+        if (margin.mesh_error or 0.0) <= max(_SETTLED, job.case.mesh.tolerance):
+            break
+    return margin
 
 
 def _margin(job: Job, end: str, part: str, coarse: Solved, fine: Solved, states: Sequence[_Split]) -> Margin:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from weakref import WeakKeyDictionary
@@ -159,15 +159,28 @@ def distinct_ends(case: Case) -> list[str]:
 def solved_meshes(job: Job, end: str, loads: LoadState) -> tuple[Solved, ...]:
     """From coarse to fine. The last is the answer. Without any load, it is for a torque of 1 N m."""
     case, twin, load = job.case, twin_of(job.case, end), loads.without("speed") or UNIT_TORQUE
-    bending = _is_bent(job, load)
 
     def refine() -> tuple[Solved, ...]:
-        first = job.shared((_JointMesh, twin, bending), lambda: _first_mesh(job, twin, bending))
-        problem = _Peaks(load)
+        first, problem = _shared_mesh(job, end, load), _Peaks(load)
         converge(problem, first, case.mesh.tolerance)
         return tuple(problem.solved[first.solid(index)] for index in range(len(problem.solved)))
 
     return job.shared((Solved, twin, load), refine)
+
+
+def finer_meshes(job: Job, end: str, loads: LoadState) -> Iterator[tuple[Solved, Solved]]:
+    """The last two of `solved_meshes`, and then each finer pair that there is."""
+    solved = solved_meshes(job, end, loads)
+    (coarse, fine), first = solved[-2:], _shared_mesh(job, end, solved[-1].load)
+    yield coarse, fine
+    for index in range(len(solved), first.count):
+        coarse, fine = fine, Solved(first.solid(index), fine.load)
+        yield coarse, fine
+
+
+def _shared_mesh(job: Job, end: str, loads: LoadState) -> _JointMesh:
+    twin, bending = twin_of(job.case, end), _is_bent(job, loads)
+    return job.shared((_JointMesh, twin, bending), lambda: _first_mesh(job, twin, bending))
 
 
 def check_size(job: Job, end: str, loads: LoadState) -> None:

@@ -36,9 +36,10 @@ class ShellErrors:
         self._modal, self._longest = modal, np.pi / length
         self._beam = max(self._longest, _LONGEST / rough.radius)
 
-    def __getitem__(self, result: str) -> float:
+    def __getitem__(self, result: str) -> tuple[float, float]:
+        """The least and the greatest, over the waves that may govern."""
         ratios = self._buckling if result.startswith("buckling") else self._vibration
-        return float(max(np.atleast_1d(ratios[result]) - 1, key=abs))
+        return float(np.min(ratios[result]) - 1), float(np.max(ratios[result]) - 1)
 
     @cached_property
     def _buckling(self) -> dict[str, Array]:
