@@ -15,6 +15,7 @@ from shaftfe import Results
 from shaftfe.analysis.buckling import torque_modes
 from shaftfe.analysis.buckling_search import FORCE, Compression
 from shaftfe.analysis.job import Job
+from shaftfe.analysis.joint.results import JOINT_PARTS
 from shaftfe.analysis.margin import Margin
 from shaftfe.analysis.margins import METHODS, margins_of
 from shaftfe.analysis.model_choice import model_name, no_solid
@@ -33,6 +34,7 @@ COARSE, FINE = (4, 3), (7, 8)
 SCREEN = 0.01
 _CAUSES = {"thick_wall", "thick_sleeve", "mesh_error", "short_waves", "fibres_kink", "beam_instead"}
 _CAUSES |= {"shell_force", "shell_strength", "shell_strength_low", "shell_reserve_low", "large_bending"}
+_CAUSES |= {"joint_mesh_error"}
 
 Values = dict[str, float]
 
@@ -54,7 +56,7 @@ class Compared(NamedTuple):
 
 
 def compare(results: Results, *, thorough: bool) -> dict[str, Compared]:
-    """If `thorough`, it adds the buckling force, and checks the default's own solid against the fine one."""
+    """If `thorough`, it adds the buckling force and the joints, and checks the default's own solid."""
     case, compared = results.case, {}
     if no_solid(Job(case).source):
         return {}
@@ -69,7 +71,27 @@ def compare(results: Results, *, thorough: bool) -> dict[str, Compared]:
             compared[name] = Compared(model, size == FINE, errors, ours.causes)
             if ours.causes or max(map(abs, errors.values()), default=0.0) <= SCREEN:
                 break
-    return compared
+    return compared | (compare_joints(results) if thorough else {})
+
+
+def compare_joints(results: Results) -> dict[str, Compared]:
+    """The joints' reserve factors, beside those on meshes that are twice as fine."""
+    case = results.case
+    ours = [own for own in results.load_cases[0].margins if own.mode in JOINT_PARTS and own.reserve_factor]
+    if not ours:
+        return {}
+    finer = case.replace(joint=[joint.replace(refinement=2.0) for joint in case.joint])
+    with one_thread():
+        exact = {
+            own.mode: own.reserve_factor
+            for own in margins_of(Job(finer), METHODS[2], results.load_cases[0].loads)
+        }
+    return {
+        f"{own.mode.replace('_', ' ')} reserve factor": Compared(
+            "joint", True, _errors({"factor": own.factor}, {"factor": exact[own.mode]}), _causes(own.warnings)
+        )
+        for own in ours
+    }
 
 
 @contextmanager

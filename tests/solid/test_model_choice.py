@@ -54,8 +54,14 @@ def test_the_buckling_force_chooses_the_model_only_under_compression():
 
 
 def test_a_short_thick_tube_is_told_which_of_the_shells_results_are_rough():
-    results = shaftfe.run(service_case(8, 8), ["static", "buckling"])
-    assert {"shell_force", "shell_strength_low"} <= {own.code for own in results.notes}
+    assert "shell_force" in {own.code for own in shaftfe.run(service_case(8, 8), "buckling").notes}
+
+
+def test_a_shell_whose_plies_fail_early_says_so_of_its_reserve_factor_and_its_failure_torque():
+    case = service_case(11, 159)
+    assert "shell_reserve_low" in {own.code for own in shaftfe.run(case, "static").notes}
+    shell = with_values(service_case(8, 8), {"mesh.model": "shell"})
+    assert "shell_strength_low" in {own.code for own in shaftfe.run(shell, "static").notes}
 
 
 def test_a_large_step_takes_the_solid():

@@ -44,7 +44,6 @@ def test_the_ring_mode_of_a_bonded_shell_is_that_of_the_solid(seed, number):
     [
         pytest.param(11, 78, id="a helix that the ends favour"),
         pytest.param(11, 117, id="a wall that is stiffer in torsion than along its axis"),
-        pytest.param(11, 159, id="a shell whose plies fail early"),
         pytest.param(11, 189, id="a bent shaft that can swing"),
         pytest.param(11, 187, id="a thick wall that bending buckles"),
         pytest.param(11, 52, id="a free edge that bending buckles"),

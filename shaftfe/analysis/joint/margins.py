@@ -19,7 +19,7 @@ from shaftfe.case.load_state import LoadState
 from shaftfe.message import Text, warning
 
 _SETTLED = 0.02
-"""The change of a reserve factor between two meshes that needs no third."""
+"""The change of a reserve factor between two meshes that needs no finer one."""
 
 _Split = tuple[LoadState, LoadState]
 """The loads that grow, and those that are held."""

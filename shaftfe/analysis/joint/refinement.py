@@ -173,7 +173,7 @@ def finer_meshes(job: Job, end: str, loads: LoadState) -> Iterator[tuple[Solved,
     solved = solved_meshes(job, end, loads)
     (coarse, fine), first = solved[-2:], _shared_mesh(job, end, solved[-1].load)
     yield coarse, fine
-    for index in range(len(solved), first.count):
+    for index in range(len(solved), len(SHAPED_MESHES if fine.solid.mesh.shape.sectors else ROUND_MESHES)):
         coarse, fine = fine, Solved(first.solid(index), fine.load)
         yield coarse, fine
 
@@ -206,16 +206,17 @@ def _is_bent(job: Job, loads: LoadState) -> bool:
 
 def _first_mesh(job: Job, end: str, bending: bool) -> _JointMesh:
     case, shape = job.case, detailed_shape(job.case, end)
-    # The finest round mesh costs as much as all the others, so it waits until a tolerance asks for it.
-    meshes = SHAPED_MESHES if shape.sectors else ROUND_MESHES[: 4 if "tolerance" in case.mesh.given() else 3]
+    meshes = SHAPED_MESHES if shape.sectors else ROUND_MESHES
+    # The finest round mesh costs as much as all the others, so it waits until something asks for it.
+    count = min(len(meshes), 4 if "tolerance" in case.mesh.given() else 3)
 
     @cache
     def solid(index: int) -> JointSolid:
         def report(text: str) -> None:
-            job.progress(f"Joint at the {end} end, mesh {index + 1} of {len(meshes)}: {text}")
+            job.progress(f"Joint at the {end} end, mesh {index + 1} of {max(count, index + 1)}: {text}")
 
         return solve_joint(
             case, shape, meshes[index] * shape.joint.refinement, bending=bending, report=report
         )
 
-    return _JointMesh(solid, 1, len(meshes))
+    return _JointMesh(solid, 1, count)

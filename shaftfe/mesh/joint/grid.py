@@ -215,8 +215,13 @@ def _plies(shape: JointShape, stations: Array, fineness: float) -> Iterator[Band
     # A face beyond a scarf, or within round-off of it, lies on it.
     near = 1e-6 * (high - low)
     z = np.where(cuts < low + near, low, np.where(cuts > high - near, high, cuts))
+    # A round joint's first mesh serves only the mesh error, which would miss a ply with the second's layers.
+    is_first = shape.sectors is None and fineness == joint.refinement
     for k, (start, stop) in enumerate(pairwise(cuts)):
-        shares = (divide([start, stop], size, fineness) - start) / (stop - start)
+        lines = divide([start, stop], size, fineness)
+        if is_first and len(lines) == len(divide([start, stop], size, 1.5 * fineness)) == 3:
+            lines = lines[::2]
+        shares = (lines - start) / (stop - start)
         yield "tube", int(np.searchsorted(faces, (start + stop) / 2)) - 1, shares, z[:, k], z[:, k + 1]
 
 
