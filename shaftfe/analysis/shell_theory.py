@@ -96,7 +96,8 @@ def _suspects(source: MeshSource, result: str) -> list[WallSize]:
     weight, walls = (_FREE_END if "free" in source.case.ends else 1) / source.case.longest_tube, []
     for wall, errors in source.shell_errors:
         ends, (low, high) = weight * _end_zone(wall.laminate), errors[result]
-        if max(_STIFFENS * ends + high, _SOFTENS * ends - low) > THEORY_ERROR:
+        thick = (wall.laminate.thickness / min(wall.radii)) ** 2  # The order of the terms that a shell drops.
+        if max(_STIFFENS * ends + thick + high, _SOFTENS * ends - low) > THEORY_ERROR:
             walls.append(wall)
     return walls
 

@@ -175,8 +175,10 @@ class LapJoint:
 
     def _thin_bond(self, limit: float) -> Reasons:
         bond = self._bonds("torsion", self.s, False)[1].max() * self.adhesive.G
-        thinner = min(self.shape.tube.wall_thickness, self.shape.joint.fitting_thickness)
-        return at_most(limit, bond / thinner, "The bond's thickness is {} of an adherend's")
+        thinner = min(
+            self.shape.tube.wall_thickness / len(self.shape.bonds), self.shape.joint.fitting_thickness
+        )
+        return at_most(limit, bond / thinner, "The bond's thickness is {} of that of the wall which it loads")
 
     def shear_lag_range(self, loading: Loading, softness: float) -> Reasons:
         section = self._tube_section(self.s[-1:])[0]

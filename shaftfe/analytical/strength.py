@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shaftfe.analytical.estimate import Estimate, Method, at_most
+from shaftfe.analytical.estimate import Estimate, Method, at_most, excluded
 from shaftfe.analytical.walls import Walls
 from shaftfe.arrays import Array
 from shaftfe.laminate import Laminate
@@ -85,11 +85,14 @@ def membrane_estimate(walls: Walls, torques: FailureTorques) -> Estimate:
     shortest = min(walls.length, *(tube.length for tube in walls.case.segments))
     through = max(abs(clear / other - 1) if other else 0.0 for other in (torques.shell, torques.elasticity))
     steering = clear / torque - 1 if torque else 0.0
+    laminates = (Laminate.of(walls.case.materials, tube.stack) for tube in walls.case.segments)
+    steered_core = any(own.steered and own.soft_layers for own in laminates)
     failed = (
         walls.plain_shape()
         + walls.thin()
         + at_most(0.06, through, "The stress varies through the wall, which changes the torque by {}")
         + at_most(0.03, steering, "A steered ply is {} stronger away from its end")
+        + excluded(steered_core, "A soft layer takes the ends' effect far along the steered plies.")
         + at_most(0.7, abs(1 - torque / torques.unloaded), "The axial force changes the torque by {}")
         + walls.short_edge_zones(shortest)
     )
