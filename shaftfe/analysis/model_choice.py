@@ -8,6 +8,7 @@ from shaftfe.analysis.job import Job
 from shaftfe.analysis.shell_theory import buckling_doubt, force_doubt, stiffness_doubt
 from shaftfe.case import Case
 from shaftfe.errors import CaseError, Fault
+from shaftfe.laminate import Laminate
 from shaftfe.mesh.geometry import natural_sectors
 from shaftfe.message import Message, Text, note, warning
 from shaftfe.models.discretisation import Discretisation
@@ -20,6 +21,9 @@ THIN = 10.0
 SHARP_STEP = 0.02
 """Load takes about a step's height to spread into the thicker wall, so the thinner acts as if that much
 longer. This is the largest share of its length that the shell may leave out."""
+
+STIFF_BOND = 0.04
+"""The shell's bond is only springs between the walls. Its own stiffness may be this share of theirs."""
 
 USABLE = 5.0
 """Below this, the shell gives no stiffness, strength or frequencies."""
@@ -91,8 +95,10 @@ def shell_doubt(job: Job, *, buckling: bool = False) -> Text | None:
     if ratio < THIN * _ROUNDING:
         text = "the wall{place} is too thick for shell theory (R/t = {ratio:.3g}, below {limit:g})"
         return Text(text, place=place, ratio=ratio, limit=THIN)
-    return _sharp_step(source) or (
-        buckling_doubt(job, has_solid=not no_solid(source)) if buckling else stiffness_doubt(source)
+    return (
+        _sharp_step(source)
+        or _stiff_bond(source.case)
+        or (buckling_doubt(job, has_solid=not no_solid(source)) if buckling else stiffness_doubt(source))
     )
 
 
@@ -104,6 +110,19 @@ def _sharp_step(source: MeshSource) -> Text | None:
         if (step := thick.wall_thickness - thin.wall_thickness) > SHARP_STEP * length:
             text = "the wall's thickness steps by {step:length.3} at segment {number}, too much for a shell"
             return Text(text, step=step, number=index + 1)
+    return None
+
+
+def _stiff_bond(case: Case) -> Text | None:
+    for end, joint in case.joints.items():
+        adhesive, metal = (case.materials[name].elastic for name in (joint.adhesive, joint.fitting))
+        wall = Laminate.of(case.materials, case.segment_at(end).stack).ABD().diagonal()[:2].min()
+        bond = adhesive.E1 * max(joint.bond_thickness, joint.tip_bond_thickness or 0.0)
+        if (share := bond / (wall / len(joint.sides) + metal.E1 * joint.fitting_thickness)) > STIFF_BOND:
+            text = (
+                "the bond at the {end} end adds {share:.0%} to the lap's stiffness, which a shell leaves out"
+            )
+            return Text(text, end=end, share=share)
     return None
 
 

@@ -24,7 +24,7 @@ from shaftfe.models.sources.base import MeshSource
 
 THEORY_ERROR = 0.02
 """How far shell theory may be off. At the ends a shell is too stiff, which adds about the wall's thickness
-over the length to its error on an infinitely long tube."""
+over the length to its error on an infinitely long tube, and twice that with a free end."""
 
 _BEYOND_DOUBT = 0.05
 """A buckling load with a larger estimate of its error is not worth measuring."""
@@ -77,7 +77,7 @@ def bending_error(source: MeshSource) -> float:
 
 
 def _estimated(source: MeshSource, results: Sequence[str], limit: float = THEORY_ERROR) -> Text | None:
-    length = source.case.longest_tube
+    length = source.case.longest_tube / (2 if "free" in source.case.ends else 1)
     errors = [
         (max(high + wall.laminate.thickness / length, -low), result, wall.name)
         for wall, own in source.shell_errors

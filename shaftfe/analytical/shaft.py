@@ -180,20 +180,24 @@ def _sleeves(case: Case, joint: Joint, tube: Tube, cut: float = 0.0) -> CellSect
 def _overlap(case: Case, joint: Joint, tube: Tube, own: CellSections) -> CellSections:
     """Tube and sleeves side by side, less the slip of the bond, spread evenly over the overlap.
 
-    So is a scarf on the sleeves.
+    So are a scarf on the sleeves and a taper of the bond.
     """
     cut = (
         joint.scarf_depth(tube) * joint.scarf_span / joint.overlap / 2 if joint.scarf_on == "sleeve" else 0.0
     )
-    sleeves, adhesive = _sleeves(case, joint, tube, cut), case.materials[joint.adhesive].elastic
-    a = tube.mean_radius + np.array(_signs(joint)) * (tube.wall_thickness + joint.bond_thickness) / 2
-    along = 2 * np.pi * a * adhesive.G12 / joint.bond_thickness
+    bond = (joint.bond_thickness + (joint.tip_bond_thickness or joint.bond_thickness)) / 2
+    sleeves, adhesive = (
+        _sleeves(case, joint.model_copy(update={"bond_thickness": bond}), tube, cut),
+        case.materials[joint.adhesive].elastic,
+    )
+    a = tube.mean_radius + np.array(_signs(joint)) * (tube.wall_thickness + bond) / 2
+    along = 2 * np.pi * a * adhesive.G12 / bond
     both, length = own + sleeves, joint.overlap
     bending = _slip(own.EI, sleeves.EI, along @ a**2 / 2, length)
     rod = _slip(
         own.rod[:, [0, 1], [0, 1]], sleeves.rod[:, [0, 1], [0, 1]], [along.sum(), along @ a**2], length
     )
-    bond_mass = 2 * np.pi * a * joint.bond_thickness * adhesive.density
+    bond_mass = 2 * np.pi * a * bond * adhesive.density
     return replace(
         both,
         EI=both.EI * bending,

@@ -53,11 +53,14 @@ def torsional_frequency(shaft: BeamShaft, walls: Walls, constrained: bool) -> Es
 def _rod_range(walls: Walls) -> Reasons:
     restrained = "The ends restrain {} of the compliance of this short, coupled wall"
     case = walls.case
-    soft = any(Laminate.of(case.materials, case.segment_at(end).stack).soft_layers for end in case.joints)
+    entered = case.segments if len(case.segments) > 1 else [case.segment_at(end) for end in case.joints]
+    soft = any(Laminate.of(case.materials, tube.stack).soft_layers for tube in entered)
     return (
         walls.beam_section()
         + at_most(0.04, walls.edge_share(2), restrained)
-        + excluded(soft, "The torque from a joint must cross a soft layer, which the formula leaves out.")
+        + excluded(
+            soft, "At a joint or a step the torque must cross a soft layer, which the formula leaves out."
+        )
     )
 
 
