@@ -134,10 +134,7 @@ class LapJoint:
         """`transfer_length` of the shear in torsion, m, which sets the useful overlap. Two bonds add up."""
         shear = self.shear("torsion", soft_adherends=True)
         value = transfer_length(self.s, shear.sum(axis=1))
-        scarf = excluded(self.shape.scarf, "A scarf passes the last part of the load along its whole length.")
-        return Estimate(
-            PEAK["torsion"], value, self.shear_lag_range("torsion", 1) + scarf, unsafe_when="never"
-        )
+        return Estimate(PEAK["torsion"], value, self.shear_lag_range("torsion", 1), unsafe_when="never")
 
     def uniform_torsion(self) -> tuple[float, float, float, list[float]]:
         """At the tip: the rigidities of the tube and of all sleeves, the bonds' spring, and their radii."""

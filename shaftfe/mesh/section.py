@@ -85,7 +85,7 @@ def section_mesh(case: Case, plan: SectionPlan) -> ShaftSection:
         np.searchsorted(tags[order], np.concatenate(cells)),
     )
     corners = corners.reshape(-1, 4)
-    points[:, 0] = _in_columns(points[:, 0], 1e-7 * case.length)
+    points[:, 0] = _in_columns(points[:, 0], 0.3 * np.ptp(points[corners, 0], axis=1).min())
     sides = np.take_along_axis(corners, np.argsort(points[corners, 0], axis=1), axis=1).reshape(-1, 2, 2)
     sides = np.take_along_axis(sides, np.argsort(points[sides, 1], axis=2), axis=2)
     band_of = np.repeat(np.arange(len(bands)), [len(own) // 4 for own in cells])

@@ -22,6 +22,7 @@ def alone(seed, number):
         pytest.param(11, 720, "static", id="steered plies on a soft layer"),
         pytest.param(11, 795, "joint", id="two thick bonds on one wall"),
         pytest.param(11, 931, "static", id="a thin wall that ends on a foam core"),
+        pytest.param(11, 1098, "joint", id="two sleeves that pass load to each other"),
     ],
 )
 def test_no_check_disagrees(seed, number, analysis):
@@ -58,6 +59,7 @@ def test_the_ring_mode_of_a_bonded_shell_is_that_of_the_solid(seed, number):
         pytest.param(11, 803, id="a wall at the limit of thickness"),
         pytest.param(11, 932, id="a short thick tube with a free end"),
         pytest.param(11, 953, id="a bond that is thicker than the walls"),
+        pytest.param(11, 1062, id="a thin cone whose lines gmsh divides differently"),
     ],
 )
 def test_a_shaft_that_was_off_the_solid_has_no_fault(seed, number):

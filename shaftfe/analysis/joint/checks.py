@@ -54,7 +54,7 @@ def _pairs(lap: LapJoint, solved: Solved) -> Iterator[tuple[str, str, Estimate, 
         yield "torsional_stiffness_Nm_per_rad", "Joint stiffness", lap.stiffness(), stiffness
         s = solved.bonds[0].s
         shears = [np.interp(s, line.s, line.unit[TORQUE, :, 0, HOOP_SHEAR]) for line in solved.bonds]
-        length = transfer_length(s, np.abs(shears).sum(axis=0))
+        length = transfer_length(s, np.sum([own * np.sign(np.trapezoid(own, s)) for own in shears], axis=0))
         yield "torsion.transfer_length_m", "Load transfer length", lap.transfer_length(), length
     if strength := lap.adhesive.shear_strength:
         yield (

@@ -50,6 +50,7 @@ class Face:
 class Faces:
     def __init__(self, case: Case, mesh: ShaftSection, basis: TensorBasis, moduli: Array) -> None:
         self._case, self._basis, self._moduli = case, basis, moduli
+        self._corners = mesh.points[mesh.cells[:, 0]]
         self._segment = np.array([band.segment for band in mesh.bands])[mesh.band_of]
         self._ply = np.array([-1 if band.ply is None else band.ply for band in mesh.bands])[mesh.band_of]
         self._sleeve = np.array(["sleeve" in band.name for band in mesh.bands])[mesh.band_of]
@@ -116,9 +117,8 @@ class Faces:
 
     def _in_columns(self, chosen: Array) -> Indices:
         """The chosen cells as (columns along the shaft, cells from the inside out)."""
-        x, r = self._basis.positions[self._basis.nodes[chosen, 1, 1]].T
-        column = np.unique((x / self._case.length).round(9), return_inverse=True)[1]
-        return np.flatnonzero(chosen)[np.lexsort((r, column))].reshape(column.max() + 1, -1)
+        x, r = self._corners[chosen].T
+        return np.flatnonzero(chosen)[np.lexsort((r, x))].reshape(len(np.unique(x)), -1)
 
 
 def _quadratics(s: Array, middle: Array) -> Array:

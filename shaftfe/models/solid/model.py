@@ -231,6 +231,6 @@ class SolidModel(Model):
             if band.segment == segment and band.ply is not None:
                 cells = np.flatnonzero(mesh.band_of == number)
                 starts, radii = mesh.points[mesh.cells[cells, 0]].T
-                cells = cells[np.lexsort((radii, (starts / self.case.length).round(9)))]
-                columns = cells.reshape(len(np.unique((starts / self.case.length).round(9))), -1)
+                cells = cells[np.lexsort((radii, starts))]
+                columns = cells.reshape(len(np.unique(starts)), -1)
                 yield columns[np.searchsorted(mesh.points[mesh.cells[columns[1:, 0], 0], 0], x)][:, [0, -1]]
