@@ -43,6 +43,7 @@ def test_a_cone_between_a_fold_and_a_step_agrees(unbalanced):
     agreeing(with_values(unbalanced.replace(tube=segments), {"mesh.along": 24}), "static", "buckling")
 
 
+@pytest.mark.slow
 def test_a_bonded_shaft_agrees(bonded):
     agreeing(bonded, *ALL)
 

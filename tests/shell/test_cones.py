@@ -56,6 +56,7 @@ def test_stiffness_strength_and_mass_are_those_of_membrane_theory(shape):
     assert results.mass_kg == pytest.approx(DENSITY * WALL * area)
 
 
+@pytest.mark.slow
 def test_a_cone_buckles_and_vibrates_as_the_users_mesh_of_it():
     meshed = shaftfe.load_case(MESHES / "taper.toml")
     cone = with_values(

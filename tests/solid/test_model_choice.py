@@ -5,7 +5,8 @@ import pytest
 import shaftfe
 from shaftfe import Case, IsotropicMaterial, Loads, Supports, Tube, with_values
 from shaftfe.analysis.job import Job
-from shaftfe.analysis.model_choice import model_name
+from shaftfe.analysis.model_choice import choose_model, model_name
+from shaftfe.cli import main
 from verification import random_walls
 from verification.problems.solid_references import cylinder_rows
 from verification.random_service import service_case
@@ -91,3 +92,14 @@ def test_a_torque_beyond_the_fibres_kinking_has_a_warning():
 @pytest.mark.slow
 def test_the_solid_meets_the_published_cylinders():
     assert all(row.passed for row in cylinder_rows())
+
+
+def test_a_users_surface_is_warned_where_a_tube_of_its_wall_would_take_the_solid(tmp_path):
+    tube = service_case(11, 803).replace(load_case=(), loads=Loads())
+    assert model_name(Job(tube), buckling=True) == "solid"
+    (tmp_path / "tube.toml").write_text(shaftfe.dumps_case(tube), encoding="utf-8")
+    with pytest.raises(SystemExit):
+        main(["mesh", str(tmp_path / "tube.toml"), "--model", "shell", "-o", str(tmp_path / "tube.msh")])
+    surface = with_values(tube, {"mesh.file": str(tmp_path / "tube.msh")})
+    warnings = choose_model(Job(surface), buckling=True)[1]
+    assert [own.code for own in warnings] == ["thick_wall"] and "off in the buckling torque" in warnings[0]

@@ -9,7 +9,10 @@ import pytest
 import shaftfe
 from shaftfe import Bearing, Case, Disc, IsotropicMaterial, Loads, PlyMaterial, Supports, Tube, with_values
 from shaftfe.errors import CaseError
+from shaftfe.mesh.section import SectionPlan, section_mesh
+from shaftfe.models.solid.assembly import SolidAssembly
 from shaftfe.output.grids import mode_grid, static_grid
+from verification.random_service import service_case
 
 INPUTS = Path(__file__).parent / "inputs"
 STEEL = IsotropicMaterial(E=200e9, nu=0.3, density=7800.0, yield_strength=400e6, alpha=12e-6)
@@ -167,3 +170,17 @@ def test_results_revolve_to_bricks_that_fill_the_wall():
     moved = np.linalg.norm(grid.point_data["displacement_m"], axis=1).max()
     assert moved == pytest.approx(0.044 * math.radians(results.static.twist_deg), rel=1e-6)
     assert np.isfinite(mode_grid(results.buckling.positive.shape).point_data["mode_shape"]).all()
+
+
+@pytest.mark.parametrize("harmonic", [0, 1, 3])
+def test_the_forces_of_the_stresses_are_those_of_the_stiffness(harmonic):
+    """With rubber, whose change of volume is projected, and with plies that share their elements."""
+    case = service_case(10, 4)
+    solid = SolidAssembly(case, section_mesh(case, SectionPlan(case.length / 3)), 3, 2)
+    assert solid.materials.rubbery.any() and len(solid.bare_stiffness.dofs) < len(solid.mesh.cells)
+    reduction = solid.reduction
+    vector = np.random.default_rng(0).standard_normal(reduction.size)
+    vector[reduction.constrained(harmonic)] = 0
+    forces = reduction.restrict(harmonic, solid.nodal_forces(harmonic, reduction.expand(harmonic, vector)))
+    expected = solid.stiffness(harmonic) @ vector
+    assert np.abs(forces - expected).max() < 1e-9 * np.abs(expected).max()

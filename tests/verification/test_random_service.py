@@ -18,7 +18,7 @@ def alone(seed, number):
         pytest.param(9, 14, "static", id="rubber at a joint"),
         pytest.param(11, 90, "modal", id="a heavy sleeve with a scarf"),
         pytest.param(11, 456, "joint", id="a double lap on an unsymmetric wall"),
-        pytest.param(11, 651, "joint", id="a scarf on a wall that is soft in shear"),
+        pytest.param(11, 651, "joint", id="a scarf on a wall that is soft in shear", marks=pytest.mark.slow),
         pytest.param(11, 720, "static", id="steered plies on a soft layer"),
         pytest.param(11, 795, "joint", id="two thick bonds on one wall"),
         pytest.param(11, 931, "static", id="a thin wall that ends on a foam core"),

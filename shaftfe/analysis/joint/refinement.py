@@ -215,8 +215,8 @@ def _first_mesh(job: Job, end: str, bending: bool) -> _JointMesh:
         def report(text: str) -> None:
             job.progress(f"Joint at the {end} end, mesh {index + 1} of {max(count, index + 1)}: {text}")
 
-        return solve_joint(
-            case, shape, meshes[index] * shape.joint.refinement, bending=bending, report=report
-        )
+        fineness, second = (meshes[own] * shape.joint.refinement for own in (index, 1))
+        unlike = None if index else second  # The first mesh serves only the mesh error.
+        return solve_joint(case, shape, fineness, bending=bending, unlike=unlike, report=report)
 
     return _JointMesh(solid, 1, count)

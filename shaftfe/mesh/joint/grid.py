@@ -81,8 +81,12 @@ def settling_length(shape: JointShape) -> float:
     return tube.outer_radius * max(2.0, 1.5 * slenderness**0.5 if shape.sectors == 2 else 0.0)
 
 
-def joint_grid(shape: JointShape, fineness: float) -> JointGrid:
-    """Element sizes are inversely proportional to `fineness`, as far as the plies allow."""
+def joint_grid(shape: JointShape, fineness: float, unlike: float | None = None) -> JointGrid:
+    """Element sizes are inversely proportional to `fineness`, as far as the plies allow.
+
+    A ply that would have two layers both here and at the greater fineness `unlike` has one. The change
+    between the two meshes then shows its error.
+    """
     gauges = shape.reach + settling_length(shape) * np.arange(1, 4)
     fixed = np.array([*shape.breaks, *gauges])
     size = _size_along(shape)
@@ -91,7 +95,7 @@ def joint_grid(shape: JointShape, fineness: float) -> JointGrid:
             fixed = np.append(fixed, s)
     stations = divide(np.sort(fixed), size, fineness)
     corners = np.searchsorted(stations, np.sort(np.setdiff1d(fixed, gauges[:2])))
-    levels, part, ply, bands = _through(shape, stations, fineness)
+    levels, part, ply, bands = _through(shape, stations, fineness, unlike)
     angles = _around(shape, fineness)
     if (cells := (len(stations) - 1) * len(part) * (len(angles) - 1)) > _MAX_CELLS[_kind(shape)]:
         problem = f"The joint's solid would have about {cells:,} elements, too many to solve."
@@ -165,14 +169,14 @@ def divide(fixed: Sequence[float] | Array, size: Size, fineness: float) -> Array
 
 
 def _through(
-    shape: JointShape, stations: Array, fineness: float
+    shape: JointShape, stations: Array, fineness: float, unlike: float | None
 ) -> tuple[Array, tuple[str, ...], Indices, tuple[int, ...]]:
     """The lines' z at each station, the part and the ply of each layer, and the lines between bands."""
     lines: list[Array] = []
     part: list[str] = []
     ply: list[int] = []
     bands = [0]
-    for name, number, shares, low, high in _bands(shape, stations, fineness):
+    for name, number, shares, low, high in _bands(shape, stations, fineness, unlike):
         z = np.column_stack([low[:, None] + shares[:-1] * (high - low)[:, None], high])
         lines.append(z[:, 1:] if lines else z)
         part += [name] * (len(shares) - 1)
@@ -189,7 +193,7 @@ def _size_through(shape: JointShape, depth: Array) -> Array:
     return shape.joint.bond_thickness + 1.2 * depth
 
 
-def _bands(shape: JointShape, stations: Array, fineness: float) -> Iterator[Band]:
+def _bands(shape: JointShape, stations: Array, fineness: float, unlike: float | None) -> Iterator[Band]:
     """From the inside out. The lines in an adherend are graded towards the bonds."""
     joint = shape.joint
     sleeve = divide([0, joint.fitting_thickness], lambda depth: _size_through(shape, depth), fineness)
@@ -199,10 +203,10 @@ def _bands(shape: JointShape, stations: Array, fineness: float) -> Iterator[Band
     shares = {"inner_sleeve": 1 - sleeve[::-1], "outer_sleeve": sleeve}
     bands = [(own.name, -1, shares.get(own.name, bond), *shape.faces(own, stations)) for own in shape.parts]
     inside = 2 if "inner" in joint.sides else 0
-    return iter([*bands[:inside], *_plies(shape, stations, fineness), *bands[inside:]])
+    return iter([*bands[:inside], *_plies(shape, stations, fineness, unlike), *bands[inside:]])
 
 
-def _plies(shape: JointShape, stations: Array, fineness: float) -> Iterator[Band]:
+def _plies(shape: JointShape, stations: Array, fineness: float, unlike: float | None) -> Iterator[Band]:
     joint, faces = shape.joint, ply_faces(shape)
     bonded, cuts = faces[[0 if side == "inner" else -1 for side in joint.sides]], faces
     if joint.fillet and len(bonded) == 2 and np.abs(faces).min() > 1e-6 * shape.tube.wall_thickness:
@@ -215,11 +219,9 @@ def _plies(shape: JointShape, stations: Array, fineness: float) -> Iterator[Band
     # A face beyond a scarf, or within round-off of it, lies on it.
     near = 1e-6 * (high - low)
     z = np.where(cuts < low + near, low, np.where(cuts > high - near, high, cuts))
-    # A round joint's first mesh serves only the mesh error, which would miss a ply with the second's layers.
-    is_first = shape.sectors is None and fineness == joint.refinement
     for k, (start, stop) in enumerate(pairwise(cuts)):
         lines = divide([start, stop], size, fineness)
-        if is_first and len(lines) == len(divide([start, stop], size, 1.5 * fineness)) == 3:
+        if unlike and len(lines) == len(divide([start, stop], size, unlike)) == 3:
             lines = lines[::2]
         shares = (lines - start) / (stop - start)
         yield "tube", int(np.searchsorted(faces, (start + stop) / 2)) - 1, shares, z[:, k], z[:, k + 1]
