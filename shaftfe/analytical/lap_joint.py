@@ -173,7 +173,7 @@ class LapJoint:
     def _thin_bond(self, limit: float) -> Reasons:
         bond = self._bonds("torsion", self.s, False)[1].max() * self.adhesive.G
         thinner = min(
-            self.shape.tube.wall_thickness / len(self.shape.bonds), self.shape.joint.fitting_thickness
+            self.shape.tube.wall_thickness / len(self.shape.joint.sides), self.shape.joint.fitting_thickness
         )
         return at_most(limit, bond / thinner, "The bond's thickness is {} of that of the wall which it loads")
 

@@ -100,6 +100,6 @@ def test_a_users_surface_is_warned_where_a_tube_of_its_wall_would_take_the_solid
     (tmp_path / "tube.toml").write_text(shaftfe.dumps_case(tube), encoding="utf-8")
     with pytest.raises(SystemExit):
         main(["mesh", str(tmp_path / "tube.toml"), "--model", "shell", "-o", str(tmp_path / "tube.msh")])
-    surface = with_values(tube, {"mesh.file": str(tmp_path / "tube.msh")})
+    surface = with_values(tube, {"mesh.file": str(tmp_path / "tube.msh"), "mesh.unit": "m"})
     warnings = choose_model(Job(surface), buckling=True)[1]
     assert [own.code for own in warnings] == ["thick_wall"] and "off in the buckling torque" in warnings[0]
