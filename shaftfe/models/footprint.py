@@ -70,10 +70,12 @@ def nonlinear_demand(perfect: ShellMesh, sectors: int, case: Case) -> Demand:
     return Demand(size, f"The nonlinear shell of {elements:,} elements", key, hint)
 
 
-def solid_demand(rings: int, degree: int) -> Demand:
-    """Assembly sets the peak, whatever is solved."""
+def solid_demand(rings: int, elements: float, degree: int, work: Workspace) -> Demand:
+    """Stresses are kept for each ring, and matrices for each element, which several plies may share."""
+    matrices = 3.1e3 + 3.6e3 * bool(work.matrices) + 5e3 * (work.factors - 1)
+    size = (1.5e3 * rings + matrices * elements) * (degree + 1) ** 2
     hint = f'Use model = "shell", or {_MERGE_PLIES}.'
-    return Demand(11e3 * rings * (degree + 1) ** 2, f"The solid of {rings:,} rings", "mesh.model", hint)
+    return Demand(size, f"The solid of {rings:,} rings", "mesh.model", hint)
 
 
 def joint_demand(shape: JointShape, grid: JointGrid, bending: bool) -> Demand:

@@ -23,6 +23,8 @@ RUNS: dict[str, tuple[str, dict[str, Any], str]] = {
     "One sector with sleeves, static": ("bonded", {"mesh.along": 400}, "static"),
     "A sixth of a shell, buckling": ("joint_hexagonal", {"mesh.along": 60, "mesh.around": 48}, "buckling"),
     "Solid of 60 plies, static": ("bonded", SOLID, "static"),
+    "Solid of 60 plies, buckling": ("bonded", SOLID, "buckling"),
+    "Solid of 60 plies, modes": ("bonded", SOLID, "modal"),
     "Round joint": ("bonded", {"joint.refinement": 3}, "joint"),
     "Round joint with bending": ("bonded", {"joint.refinement": 3} | BENT, "joint"),
     "Hexagonal joint": ("joint_hexagonal", {"joint.refinement": 0.7}, "joint"),

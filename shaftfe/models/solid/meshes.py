@@ -6,15 +6,19 @@ import math
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
+import numpy as np
+
 from shaftfe.case import Case
+from shaftfe.memory import Demand
 from shaftfe.mesh.geometry import wall_surfaces
 from shaftfe.mesh.section import SectionPlan, section_mesh
 from shaftfe.models.discretisation import Comparison, Discretisation, Waves
-from shaftfe.models.footprint import solid_demand
+from shaftfe.models.footprint import FOR_STATICS, Workspace, solid_demand
 from shaftfe.models.shell.walls import segment_laminates, sleeve_laminate
 from shaftfe.models.short_waves import ShortWaves, WallSize
 from shaftfe.models.solid.assembly import SolidAssembly
 from shaftfe.models.solid.infinite import InfiniteSolid
+from shaftfe.models.solid.layers import ply_groups
 from shaftfe.models.solid.model import SolidModel
 
 DEGREE = 5
@@ -30,7 +34,7 @@ class SolidMeshes:
     def __init__(self, case: Case) -> None:
         self.case = case
         self.section = cache(lambda plan: section_mesh(case, plan))
-        self.model = cache(self._model)
+        self.built: dict[SolidMesh, SolidModel] = {}
 
     def first(self, *, grouped: bool) -> SolidMesh:
         """Stresses need every ply. Eigenvalues hardly do, and their cost grows as the layers cubed."""
@@ -47,9 +51,13 @@ class SolidMeshes:
         }
         return ShortWaves(case, walls.values(), InfiniteSolid)
 
-    def _model(self, plan: SectionPlan, degree: int, groups: int | None) -> SolidModel:
-        solid_demand(len(self.section(plan).cells), degree).check()
-        return SolidModel(SolidAssembly(self.case, self.section(plan), degree, groups), self._short_waves)
+    def model(self, mesh: SolidMesh) -> SolidModel:
+        if mesh not in self.built:
+            if demand := mesh.demand(FOR_STATICS):
+                demand.check()
+            solid = SolidAssembly(self.case, self.section(mesh.plan), mesh.degree, mesh.groups)
+            self.built[mesh] = SolidModel(solid, self._short_waves)
+        return self.built[mesh]
 
 
 @dataclass(frozen=True)
@@ -65,12 +73,21 @@ class SolidMesh(Discretisation[SolidModel]):
 
     @property
     def model(self) -> SolidModel:
-        return self.meshes.model(self.plan, self.degree, self.groups)
+        return self.meshes.model(self)
 
     @property
     def description(self) -> str:
         layers = f", in about {self.groups} layers" if self.groups else ""
         return f"{len(self.meshes.section(self.plan).cells)} solid rings of degree {self.degree}{layers}"
+
+    def demand(self, work: Workspace) -> Demand | None:
+        if self in self.meshes.built:
+            return None
+        section, walls = self.meshes.section(self.plan), segment_laminates(self.meshes.case)
+        runs = [list(ply_groups(wall, self.groups or len(wall.plies))) for wall in walls]
+        sharing = [next((len(run) for run in runs[b.segment] if b.ply in run), 1) for b in section.bands]
+        elements = float(np.sum(1 / np.array(sharing)[section.band_of]))
+        return solid_demand(len(section.cells), elements, self.degree, work)
 
     def comparison(self, order: int) -> Comparison[SolidModel]:
         groups = self.groups and self.groups // 2
