@@ -3,6 +3,8 @@
 import inspect
 import re
 
+from docutils.nodes import SkipNode
+from latex2mathml.converter import convert
 from pydantic import BaseModel
 
 import shaftfe
@@ -14,6 +16,7 @@ extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_allow_space = myst_dmath_allow_digits = False
+html_math_renderer = "mathml"
 myst_heading_anchors = 4
 suppress_warnings = ["misc.highlighting_failure"]
 
@@ -44,6 +47,17 @@ def _with_names(app, name, source):
             source[0] += "   :members:\n" * (kind == "class" and not issubclass(value, BaseModel))
 
 
+def _as_mathml(display):
+    """Browsers show MathML by themselves, so the site needs no script from the internet."""
+
+    def visit(writer, node):
+        writer.body.append(convert(node.astext(), display=display))
+        raise SkipNode
+
+    return visit, None
+
+
 def setup(app):
+    app.add_html_math_renderer("mathml", _as_mathml("inline"), _as_mathml("block"))
     app.connect("source-read", _with_contents)
     app.connect("source-read", _with_names)
