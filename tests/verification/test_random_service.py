@@ -1,10 +1,12 @@
-"""Random shafts in service that once showed a fault."""
+"""Random shafts in service that showed a fault."""
 
 import pytest
 
 import shaftfe
 from shaftfe import with_values
 from verification.random_service import examine, service_case
+
+_KNOWN = pytest.mark.xfail(strict=True, reason="The shell is 3% below the solid: see random-shafts.md.")
 
 
 def alone(seed, number):
@@ -60,6 +62,10 @@ def test_the_ring_mode_of_a_bonded_shell_is_that_of_the_solid(seed, number):
         pytest.param(11, 932, id="a short thick tube with a free end"),
         pytest.param(11, 953, id="a bond that is thicker than the walls"),
         pytest.param(11, 1062, id="a thin cone whose lines gmsh divides differently"),
+        pytest.param(11, 472, id="a slender solid that linear theory tips over"),
+        pytest.param(11, 639, id="a strength just beyond 2%"),
+        pytest.param(11, 1276, id="a heavy disc on a very short shaft", marks=_KNOWN),
+        pytest.param(11, 1306, id="torque with a strong tension", marks=_KNOWN),
     ],
 )
 def test_a_shaft_that_was_off_the_solid_has_no_fault(seed, number):
