@@ -68,27 +68,25 @@ def _solved(
     """Where the bending governs, the solid takes over from a shell that is inaccurate in its short waves."""
     problem = Together(job.source.short_waves, states, straight, tension_ceiling(job, states[0]))
     found = converge(problem, mesh, job.case.mesh.tolerance)
-    margin, kind = _margin(found, warnings), states[0].bending_moment and found.model.buckling_when_bent
+    margin, moment, kind = _margin(found, warnings), states[0].bending_moment, found.model.buckling_when_bent
+    if not (moment and kind):
+        return margin
     if kind == "coupled harmonics" and not problem.is_coupled:
         return replace(margin, location=margin.location + _ALL_AROUND, at_least=True)
-    loss = 1 - found.values[FACTOR] / (straight or math.inf) if kind else 0.0
+    mode = found.answer[FACTOR]
+    loss = 1 - mode.load / (straight or math.inf)
     if loss > 0.1:
         margin = replace(margin, location="the wall, on the side that the bending compresses")
-    if kind and (found.answer[FACTOR].waves or 0) <= 1:
-        margin = replace(
-            margin, notes=_tipping(job.case, found.values[FACTOR] * states[0].bending_moment, loss)
-        )
-    if (
-        kind != "whole mesh"
-        or warnings
-        or (error := min(2 * loss, 1) * bending_error(job.source)) <= _SUSPECT
-    ):
+    if (mode.waves or 0) <= 1:
+        margin = replace(margin, notes=_tipping(job.case, mode.load * moment, loss))
+    if kind != "whole mesh" or warnings:
         return margin
-    if (
-        solid_instead(job)
-        and not (exact := _solved(job, states, job.solid(grouped=True), straight, ())).at_least
-    ):
-        return exact
+    if (error := min(2 * loss, 1) * bending_error(job.source)) <= _SUSPECT:
+        return margin
+    if solid_instead(job):
+        exact = _solved(job, states, job.solid(grouped=True), straight, ())
+        if not exact.at_least:
+            return exact
     doubt = warning("thick_wall", _THICK_WHEN_BENT, error=error)
     return replace(margin, warnings=(*margin.warnings, doubt))
 

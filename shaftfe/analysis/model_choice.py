@@ -117,7 +117,7 @@ def _stiff_bond(case: Case) -> Text | None:
     for end, joint in case.joints.items():
         adhesive, metal = (case.materials[name].elastic for name in (joint.adhesive, joint.fitting))
         wall = Laminate.of(case.materials, case.segment_at(end).stack).ABD().diagonal()[:2].min()
-        bond = adhesive.E1 * max(joint.bond_thickness, joint.tip_bond_thickness or 0.0)
+        bond = adhesive.E1 * max(joint.bond_thicknesses)
         if (share := bond / (wall / len(joint.sides) + metal.E1 * joint.fitting_thickness)) > STIFF_BOND:
             text = (
                 "the bond at the {end} end adds {share:.0%} to the lap's stiffness, which a shell leaves out"

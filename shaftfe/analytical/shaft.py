@@ -185,11 +185,8 @@ def _overlap(case: Case, joint: Joint, tube: Tube, own: CellSections) -> CellSec
     cut = (
         joint.scarf_depth(tube) * joint.scarf_span / joint.overlap / 2 if joint.scarf_on == "sleeve" else 0.0
     )
-    bond = (joint.bond_thickness + (joint.tip_bond_thickness or joint.bond_thickness)) / 2
-    sleeves, adhesive = (
-        _sleeves(case, joint.model_copy(update={"bond_thickness": bond}), tube, cut),
-        case.materials[joint.adhesive].elastic,
-    )
+    bond, adhesive = sum(joint.bond_thicknesses) / 2, case.materials[joint.adhesive].elastic
+    sleeves = _sleeves(case, joint.model_copy(update={"bond_thickness": bond}), tube, cut)
     a = tube.mean_radius + np.array(_signs(joint)) * (tube.wall_thickness + bond) / 2
     along = 2 * np.pi * a * adhesive.G12 / bond
     both, length = own + sleeves, joint.overlap

@@ -93,7 +93,7 @@ def _least_energies(
                 "the resin between two plies",
             )
         return
-    thickness = max(joint.bond_thickness, joint.tip_bond_thickness or 0.0)
+    thickness = max(joint.bond_thicknesses)
     where = Text("a bond {thickness:length.3} thick", thickness=thickness)
     yield "GIc", thickness * (material.tensile_strength or 0) ** 2 / (2 * layer_modulus(material)), where
     if curve := bond_curve(material):

@@ -193,6 +193,11 @@ class Joint(CaseTable):
         return tube.wall_thickness if self.scarf_on == "tube" else self.fitting_thickness
 
     @property
+    def bond_thicknesses(self) -> tuple[float, float]:
+        """At the tube's end, and at the sleeve's tip."""
+        return self.bond_thickness, self.tip_bond_thickness or self.bond_thickness
+
+    @property
     def scarf_span(self) -> float:
         """`scarf_length`, which is exactly the overlap if the two differ only by rounding."""
         whole = math.isclose(self.scarf_length, self.overlap, rel_tol=limits.ROUNDING)

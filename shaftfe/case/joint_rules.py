@@ -59,7 +59,7 @@ def _length_errors(joint: Joint, case: ShaftTables, end: str) -> Iterator[Fault]
 def _fit_errors(joint: Joint, tube: Tube) -> Iterator[Fault]:
     """The innermost face must keep a positive radius where the section turns most sharply."""
     inside = "inner" in joint.sides
-    bond = max(joint.bond_thickness, joint.tip_bond_thickness or 0.0)
+    bond = max(joint.bond_thicknesses)
     depth = tube.wall_thickness / 2 + inside * (bond + joint.fitting_thickness)
     sharpest = _major_radius(joint, tube) * joint.axis_ratio**2
     if inside and depth >= tube.mean_radius * (1 - 1e-9):

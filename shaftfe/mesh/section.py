@@ -68,6 +68,11 @@ class ShaftSection:
     band_of: Indices
     """Each cell's index among `bands`."""
 
+    def in_columns(self, chosen: Array) -> Indices:
+        """The cells of a mask, as (columns along the shaft, cells from the inside out)."""
+        x, r = self.points[self.cells[chosen, 0]].T
+        return np.flatnonzero(chosen)[np.lexsort((r, x))].reshape(len(np.unique(x)), -1)
+
 
 def section_mesh(case: Case, plan: SectionPlan) -> ShaftSection:
     bands, pieces = tuple(_bands(case)), list(_pieces(case, plan))

@@ -50,7 +50,7 @@ class BondedJoint:
         adhesive = self.case.materials[self.joint.adhesive]
         assert isinstance(adhesive, IsotropicMaterial)
         self.adhesive = adhesive
-        thinnest = min(self.joint.bond_thickness, self.joint.tip_bond_thickness or np.inf)
+        thinnest = min(self.joint.bond_thicknesses)
         self.bond = bond_law(adhesive, np.array([thinnest]))
         depth = self.options.delamination_depth
         self._beside = [beside_interface(self.case, shape, side, depth) for side in self.joint.sides]

@@ -91,7 +91,7 @@ class JointShape:
     @property
     def taper(self) -> float:
         """How much thicker the bond is at the sleeve's tip than at the tube's end."""
-        return (self.joint.tip_bond_thickness or self.joint.bond_thickness) - self.joint.bond_thickness
+        return self.joint.bond_thicknesses[1] - self.joint.bond_thickness
 
     @property
     def breaks(self) -> tuple[float, ...]:
@@ -136,7 +136,7 @@ class JointShape:
         else:
             inner = joint.sides == ("inner",)
             low, high = cut * (not inner) - half_wall, half_wall - cut * inner
-        seat = half_wall + joint.bond_thickness + np.interp(s, (0, joint.overlap), (0, self.taper))
+        seat = half_wall + np.interp(s, (0, joint.overlap), joint.bond_thicknesses)
         back = seat + joint.fitting_thickness - self._cut("sleeve", s)
         return {
             "inner_sleeve": (-back, -seat),

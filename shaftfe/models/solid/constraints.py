@@ -49,8 +49,7 @@ class Face:
 
 class Faces:
     def __init__(self, case: Case, mesh: ShaftSection, basis: TensorBasis, moduli: Array) -> None:
-        self._case, self._basis, self._moduli = case, basis, moduli
-        self._corners = mesh.points[mesh.cells[:, 0]]
+        self._case, self._mesh, self._basis, self._moduli = case, mesh, basis, moduli
         self._segment = np.array([band.segment for band in mesh.bands])[mesh.band_of]
         self._ply = np.array([-1 if band.ply is None else band.ply for band in mesh.bands])[mesh.band_of]
         self._sleeve = np.array(["sleeve" in band.name for band in mesh.bands])[mesh.band_of]
@@ -97,7 +96,7 @@ class Faces:
 
     def grouping(self, segment: int, plies: range) -> tuple[MergedCells, Link]:
         """At each station, the nodes of several plies follow the quadratic through three of them."""
-        cells = self._in_columns((self._segment == segment) & np.isin(self._ply, plies))
+        cells = self._mesh.in_columns((self._segment == segment) & np.isin(self._ply, plies))
         own = self._basis.nodes[cells].swapaxes(1, 2)
         columns, stations, layers, _ = own.shape
         nodes = np.concatenate([own[..., :2].reshape(columns, stations, -1), own[:, :, -1, 2:]], axis=-1)
@@ -114,11 +113,6 @@ class Faces:
         nodes, shapes = np.concatenate(nodes)[once], np.concatenate(shapes)[once]
         followers, shares = (np.delete(each, leaders, axis=1) for each in (nodes, shapes))
         return merged, _alike(followers, nodes[:, leaders], shares)
-
-    def _in_columns(self, chosen: Array) -> Indices:
-        """The chosen cells as (columns along the shaft, cells from the inside out)."""
-        x, r = self._corners[chosen].T
-        return np.flatnonzero(chosen)[np.lexsort((r, x))].reshape(len(np.unique(x)), -1)
 
 
 def _quadratics(s: Array, middle: Array) -> Array:

@@ -229,8 +229,5 @@ class SolidModel(Model):
         mesh = self.solid.mesh
         for number, band in enumerate(mesh.bands):
             if band.segment == segment and band.ply is not None:
-                cells = np.flatnonzero(mesh.band_of == number)
-                starts, radii = mesh.points[mesh.cells[cells, 0]].T
-                cells = cells[np.lexsort((radii, starts))]
-                columns = cells.reshape(len(np.unique(starts)), -1)
+                columns = mesh.in_columns(mesh.band_of == number)
                 yield columns[np.searchsorted(mesh.points[mesh.cells[columns[1:, 0], 0], 0], x)][:, [0, -1]]
